@@ -1,0 +1,95 @@
+package dev.curfew;
+
+import java.time.Duration;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.StringJoiner;
+
+/** A time limit ran out. The connection has been closed. */
+public final class CallTimeoutException extends CurfewException {
+
+    private static final long serialVersionUID = 1L;
+
+    /** The limits that can run out. */
+    public enum Limit {
+        /** {@code call-timeout}, or {@link Call#timeout}. */
+        CALL("call-timeout"),
+        /** The enclosing {@link Deadline}. */
+        DEADLINE("Deadline"),
+        /** {@code attempt-timeout}. */
+        ATTEMPT("attempt-timeout"),
+        /** {@code connect-timeout}. */
+        CONNECT("connect-timeout"),
+        /** {@code socket-timeout}. */
+        SOCKET("socket-timeout"),
+        /** {@code pool.acquire-timeout}. */
+        POOL_ACQUIRE("pool.acquire-timeout");
+
+        private final String setting;
+
+        Limit(String setting) {
+            this.setting = setting;
+        }
+    }
+
+    private final Limit limit;
+    private final Duration timeout;
+    private final Phase phase;
+    private final EnumMap<Phase, Duration> timings = new EnumMap<>(Phase.class);
+
+    /** Creates the failure of a call that was in {@code phase} when {@code limit}, set to {@code timeout}, ran out. */
+    public CallTimeoutException(
+            CallInfo call, Limit limit, Duration timeout, Phase phase, Map<Phase, Duration> timings) {
+        super(call, describe(call, limit, timeout, phase, timings), null);
+        this.limit = limit;
+        this.timeout = timeout;
+        this.phase = phase;
+        this.timings.putAll(timings);
+    }
+
+    /** The limit that ran out. */
+    public Limit limit() {
+        return limit;
+    }
+
+    /** The length of that limit. For a {@link Deadline}, what was left of it when the call was sent. */
+    public Duration timeout() {
+        return timeout;
+    }
+
+    /** What the call was doing. */
+    public Phase phase() {
+        return phase;
+    }
+
+    /** The time spent in each phase that the call went through. */
+    public Map<Phase, Duration> timings() {
+        return Collections.unmodifiableMap(timings);
+    }
+
+    private static String describe(
+            CallInfo call, Limit limit, Duration timeout, Phase phase, Map<Phase, Duration> timings) {
+        StringJoiner spent = new StringJoiner(", ", " (", ")").setEmptyValue("");
+        timings.forEach((each, time) -> {
+            if (time.toMillis() > 0) {
+                spent.add(label(each) + " " + time.toMillis() + " ms");
+            }
+        });
+        String property = "curfew.clients." + call.client() + "." + limit.setting;
+        String mend = switch (limit) {
+            case CALL -> "Raise " + property + ", or the call's timeout(...).";
+            case DEADLINE -> "Give the enclosing Deadline.within(...) more time.";
+            default -> "Raise " + property + ".";
+        };
+        return limit.setting + " of " + timeout.toMillis() + " ms ran out in phase " + label(phase) + spent + ". "
+                + mend + (phase == Phase.POOL ? " Every connection was busy: see also pool.max-connections." : "");
+    }
+
+    private static String label(Phase phase) {
+        return phase == Phase.DNS || phase == Phase.TLS
+                ? phase.name()
+                : phase.name().toLowerCase(Locale.ROOT);
+    }
+}

@@ -1,0 +1,155 @@
+package dev.curfew;
+
+import dev.curfew.internal.http.HeaderRules;
+import dev.curfew.internal.http.Text;
+import dev.curfew.internal.http.Urls;
+import java.net.URI;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+
+/** A request on its way through the chain. Immutable: each {@code with} method returns a copy. */
+public final class Request {
+
+    private final HttpMethod method;
+    private final URI uri;
+    // Names and values in turn. Each step may copy the request, and copying an HttpHeaders costs ten times as much.
+    private final String[] headers;
+    private final @Nullable RequestBody body;
+    private final Map<String, Object> attributes;
+
+    private Request(
+            HttpMethod method, URI uri, String[] headers, @Nullable RequestBody body, Map<String, Object> attributes) {
+        this.method = method;
+        this.uri = uri;
+        this.headers = headers;
+        this.body = body;
+        this.attributes = attributes;
+    }
+
+    /** A request with no headers and no body. */
+    public static Request of(HttpMethod method, URI uri) {
+        return new Request(checked(method), uri, new String[0], null, Map.of());
+    }
+
+    /** The method. */
+    public HttpMethod method() {
+        return method;
+    }
+
+    /** The absolute URL, encoded, with its query. */
+    public URI uri() {
+        return uri;
+    }
+
+    /** The first value of a header, whatever its case, or null. */
+    public @Nullable String header(String name) {
+        for (int i = 0; i < headers.length; i += 2) {
+            if (headers[i].equalsIgnoreCase(name)) {
+                return headers[i + 1];
+            }
+        }
+        return null;
+    }
+
+    /** All headers, read-only. The transport adds {@code Host} and the length. */
+    public HttpHeaders headers() {
+        HttpHeaders copy = new HttpHeaders();
+        forEachHeader(copy::add);
+        return HttpHeaders.readOnlyHttpHeaders(copy);
+    }
+
+    /** Visits each name and value, in the order of sending. */
+    public void forEachHeader(BiConsumer<String, String> action) {
+        for (int i = 0; i < headers.length; i += 2) {
+            action.accept(headers[i], headers[i + 1]);
+        }
+    }
+
+    /** The body, or null. */
+    public @Nullable RequestBody body() {
+        return body;
+    }
+
+    /** The values of {@link Call#attribute}, read-only. */
+    public Map<String, Object> attributes() {
+        return attributes;
+    }
+
+    /** Replaces the method. */
+    public Request withMethod(HttpMethod method) {
+        return new Request(checked(method), uri, headers, body, attributes);
+    }
+
+    /** Replaces the URL with another absolute one. The client's rules for foreign origins still hold. */
+    public Request withUri(URI uri) {
+        return new Request(method, uri, headers, body, attributes);
+    }
+
+    /** Sets a query parameter, encoded once, in place of those of that name. Null removes them. */
+    public Request withQuery(String name, @Nullable String value) {
+        return withUri(Urls.withParameter(uri, name, value));
+    }
+
+    /**
+     * Sets a header in place of those of that name. Null removes them.
+     *
+     * @throws IllegalArgumentException if the name or value cannot be sent, such as one with a line break
+     */
+    public Request withHeader(String name, @Nullable String value) {
+        Request without = header(name) == null ? this : withoutHeaders(name::equalsIgnoreCase);
+        return value == null ? without : without.withAddedHeader(name, value);
+    }
+
+    /** Adds a header beside those of that name. */
+    public Request withAddedHeader(String name, String value) {
+        HeaderRules.check(name, value);
+        String[] copy = Arrays.copyOf(headers, headers.length + 2);
+        copy[headers.length] = name;
+        copy[headers.length + 1] = value;
+        return new Request(method, uri, copy, body, attributes);
+    }
+
+    /** Removes the headers whose names match. */
+    public Request withoutHeaders(Predicate<String> names) {
+        String[] kept = new String[headers.length];
+        int size = 0;
+        for (int i = 0; i < headers.length; i += 2) {
+            if (!names.test(headers[i])) {
+                kept[size++] = headers[i];
+                kept[size++] = headers[i + 1];
+            }
+        }
+        return new Request(method, uri, Arrays.copyOf(kept, size), body, attributes);
+    }
+
+    /** Replaces or removes the body. {@code Content-Type} stays as it is. */
+    public Request withBody(@Nullable RequestBody body) {
+        return new Request(method, uri, headers, body, attributes);
+    }
+
+    /** Sets an attribute for the interceptors further in. */
+    public Request withAttribute(String name, Object value) {
+        Map<String, Object> copy = new HashMap<>(attributes);
+        copy.put(name, value);
+        return new Request(method, uri, headers, body, Map.copyOf(copy));
+    }
+
+    /** The method and URL, with query values masked. */
+    @Override
+    public String toString() {
+        return method + " " + Urls.mask(uri);
+    }
+
+    private static HttpMethod checked(HttpMethod method) {
+        if (!HeaderRules.isToken(method.name())) {
+            throw new IllegalArgumentException("'" + Text.printable(method.name()) + "' is not an HTTP method");
+        }
+        return method;
+    }
+}

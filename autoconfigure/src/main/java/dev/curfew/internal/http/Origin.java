@@ -1,0 +1,60 @@
+package dev.curfew.internal.http;
+
+import java.net.URI;
+import java.util.Locale;
+
+/**
+ * The scheme, host and port of a URL. It also reads the hosts that {@link URI#getHost()} gives up on, such as those
+ * with an underscore.
+ *
+ * @param host in lower case; an IPv6 address has no brackets
+ * @param port the scheme's default if the URL has none
+ */
+public record Origin(String scheme, String host, int port) {
+
+    public static Origin of(URI uri) {
+        String authority = uri.getRawAuthority();
+        if (uri.getScheme() == null || authority == null) {
+            throw new IllegalArgumentException("'" + Urls.mask(uri) + "' is not an absolute URL");
+        }
+        String scheme = uri.getScheme().toLowerCase(Locale.ROOT);
+        String host = uri.getHost();
+        int port = uri.getPort();
+        if (host == null) {
+            host = authority.substring(authority.lastIndexOf('@') + 1);
+            int colon = host.lastIndexOf(':');
+            if (colon >= 0) {
+                port = Integer.parseInt(host.substring(colon + 1));
+                host = host.substring(0, colon);
+            }
+        } else if (host.startsWith("[")) {
+            host = host.substring(1, host.length() - 1);
+        }
+        return new Origin(scheme, host.toLowerCase(Locale.ROOT), port >= 0 ? port : defaultPort(scheme));
+    }
+
+    private static int defaultPort(String scheme) {
+        return scheme.equals("https") ? 443 : scheme.startsWith("socks") ? 1080 : 80;
+    }
+
+    public boolean isSecure() {
+        return scheme.equals("https");
+    }
+
+    public boolean isHttp() {
+        return isSecure() || scheme.equals("http");
+    }
+
+    public boolean hasDefaultPort() {
+        return port == defaultPort(scheme);
+    }
+
+    public String hostAndPort() {
+        return (host.indexOf(':') >= 0 ? "[" + host + "]" : host) + ":" + port;
+    }
+
+    @Override
+    public String toString() {
+        return scheme + "://" + hostAndPort();
+    }
+}

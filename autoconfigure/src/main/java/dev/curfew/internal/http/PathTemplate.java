@@ -1,0 +1,73 @@
+package dev.curfew.internal.http;
+
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Fills the {@code {placeholders}} of a path. Braces around anything but a name, such as JSON, are plain text. */
+public final class PathTemplate {
+
+    private static final boolean[] IN_NAME = Percent.alphanumericsAnd("_-.");
+
+    private PathTemplate() {}
+
+    /**
+     * Returns the template with each variable encoded in its place.
+     *
+     * @param variables in order, or a single map by name
+     * @param format turns a variable into text
+     */
+    public static String expand(String template, @Nullable Object[] variables, Function<Object, String> format) {
+        Map<?, ?> named = variables.length == 1 && variables[0] instanceof Map<?, ?> map ? map : null;
+        StringBuilder out = new StringBuilder(template.length() + 16);
+        int used = 0;
+        int copied = 0;
+        for (int open = template.indexOf('{'); open >= 0; open = template.indexOf('{', open + 1)) {
+            int close = endOfName(template, open + 1);
+            if (close < 0) {
+                continue;
+            }
+            String name = template.substring(open + 1, close);
+            Object value = named != null ? named.get(name) : used < variables.length ? variables[used] : null;
+            if (value == null) {
+                throw mistake(template, "has no value for {" + name + "}");
+            }
+            used++;
+            out.append(template, copied, open).append(Percent.encode(format.apply(value)));
+            copied = close + 1;
+            checkSegment(template, name, out, copied);
+        }
+        if (named == null && used < variables.length) {
+            throw mistake(template, "has " + used + " placeholders, but " + variables.length + " variables were given");
+        }
+        return used == 0
+                ? template
+                : out.append(template, copied, template.length()).toString();
+    }
+
+    private static int endOfName(String template, int start) {
+        int end = start;
+        while (end < template.length() && template.charAt(end) < IN_NAME.length && IN_NAME[template.charAt(end)]) {
+            end++;
+        }
+        return end > start && template.startsWith("}", end) ? end : -1;
+    }
+
+    /** A server reads an empty or dot segment as another resource, however it is encoded. */
+    private static void checkSegment(String template, String name, StringBuilder out, int next) {
+        int end = next;
+        while (end < template.length() && "/?#".indexOf(template.charAt(end)) < 0) {
+            end++;
+        }
+        String segment = out.substring(out.lastIndexOf("/") + 1) + template.substring(next, end);
+        if (out.indexOf("?") < 0 && (segment.isEmpty() || segment.equals(".") || segment.equals(".."))) {
+            throw mistake(
+                    template,
+                    "would name another resource, because {" + name + "} makes the segment '" + segment + "'");
+        }
+    }
+
+    private static IllegalArgumentException mistake(String template, String problem) {
+        return new IllegalArgumentException("The path '" + Urls.mask(template) + "' " + problem);
+    }
+}

@@ -1,0 +1,102 @@
+package dev.curfew.internal.http;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+
+/** Turns bodies into text, and makes text safe for a log line. */
+public final class Text {
+
+    private static final Pattern CHARSET = Pattern.compile("(?i)[;,]\\s*charset\\s*=\\s*[\"']?([^\\s;,\"']+)");
+    private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
+
+    private Text() {}
+
+    /** The charset that a content type names, or UTF-8 if it names none that Java knows. */
+    public static Charset charsetOf(@Nullable String contentType) {
+        Matcher matcher = CHARSET.matcher(contentType == null ? "" : contentType);
+        try {
+            return matcher.find() ? Charset.forName(matcher.group(1)) : UTF_8;
+        } catch (IllegalArgumentException e) {
+            return UTF_8;
+        }
+    }
+
+    /** Decodes, and refuses bytes that are not text in the body's charset. */
+    public static String decode(byte[] body, HttpHeaders headers) throws CharacterCodingException {
+        Charset charset = charsetOf(body, headers);
+        String text = decodeLeniently(body, charset);
+        if (text.indexOf('\uFFFD') < 0) {
+            return text;
+        }
+        // Java's windows-1252 lacks five bytes that Latin-1 has.
+        Charset strict = charset.equals(WINDOWS_1252) ? ISO_8859_1 : charset;
+        return withoutMark(strict.newDecoder().decode(ByteBuffer.wrap(body)).toString());
+    }
+
+    /** Decodes, with U+FFFD for what is not text. */
+    public static String decodeLeniently(byte[] body, HttpHeaders headers) {
+        return decodeLeniently(body, charsetOf(body, headers));
+    }
+
+    private static String decodeLeniently(byte[] body, Charset charset) {
+        return withoutMark(new String(body, charset));
+    }
+
+    /** As in a browser: a byte-order mark beats the label, and Latin-1 means windows-1252. */
+    private static Charset charsetOf(byte[] body, HttpHeaders headers) {
+        int start = body.length < 2 ? 0 : ((body[0] & 0xff) << 8) | (body[1] & 0xff);
+        if (start == 0xFEFF || start == 0xFFFE) {
+            return StandardCharsets.UTF_16;
+        }
+        Charset declared = charsetOf(headers.getFirst(HttpHeaders.CONTENT_TYPE));
+        if (declared.equals(US_ASCII) || (start == 0xEFBB && body.length > 2 && body[2] == (byte) 0xBF)) {
+            return UTF_8;
+        }
+        return declared.equals(ISO_8859_1) ? WINDOWS_1252 : declared;
+    }
+
+    private static String withoutMark(String text) {
+        return text.startsWith("\uFEFF") ? text.substring(1) : text;
+    }
+
+    /** Escapes whatever could break a log line or steer a terminal. */
+    public static String printable(String text) {
+        StringBuilder out = new StringBuilder(text.length());
+        for (int i = 0; i < text.length(); i++) {
+            char c = text.charAt(i);
+            if (c == '\n' || c == '\r') {
+                out.append(c == '\n' ? "\\n" : "\\r");
+            } else if (Character.isISOControl(c) || (c >= 0x2028 && c <= 0x202E) || (c >= 0x2066 && c <= 0x2069)) {
+                out.append("\\u").append(HexFormat.of().toHexDigits(c));
+            } else {
+                out.append(c);
+            }
+        }
+        return out.toString();
+    }
+
+    /** A name for some values that does not reveal them. */
+    public static String fingerprint(List<String> values) {
+        try {
+            MessageDigest digest = MessageDigest.getInstance("SHA-256");
+            values.forEach(value -> digest.update((value.length() + ":" + value).getBytes(UTF_8)));
+            return HexFormat.of().formatHex(digest.digest(), 0, 16);
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException("Every Java platform has SHA-256", e);
+        }
+    }
+}

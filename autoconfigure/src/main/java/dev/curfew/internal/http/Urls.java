@@ -1,0 +1,75 @@
+package dev.curfew.internal.http;
+
+import java.net.URI;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Reads, changes and masks queries. */
+public final class Urls {
+
+    public static final String MASK = "***";
+
+    private static final Pattern USER_INFO = Pattern.compile("^([^/?#]*//)[^/?#]*@");
+
+    private Urls() {}
+
+    public static String mask(URI uri) {
+        return mask(uri.toString());
+    }
+
+    /** Hides query values, user information and the fragment, in text that need not be a valid URL. */
+    public static String mask(String url) {
+        String[] parts = USER_INFO
+                .matcher(url.split("#", 2)[0])
+                .replaceFirst("$1" + MASK + "@")
+                .split("\\?", 2);
+        if (parts.length == 1) {
+            return Text.printable(parts[0]);
+        }
+        StringJoiner query = new StringJoiner("&");
+        for (String pair : split(parts[1])) {
+            query.add(pair.substring(0, pair.indexOf('=') + 1) + MASK);
+        }
+        return Text.printable(parts[0] + "?" + query);
+    }
+
+    /** The pairs of a query, still encoded. */
+    public static List<String> split(@Nullable String query) {
+        return query == null || query.isEmpty() ? List.of() : List.of(query.split("&", -1));
+    }
+
+    /** The decoded name of an encoded pair. */
+    public static String nameOf(String pair) {
+        return decodeForm(pair.split("=", 2)[0]);
+    }
+
+    public static String encodePair(String name, String value) {
+        return Percent.encode(name) + "=" + Percent.encode(value);
+    }
+
+    public static List<Map.Entry<String, String>> decodePairs(String query) {
+        return split(query).stream()
+                .filter(pair -> !pair.isEmpty())
+                .map(pair -> pair.split("=", 2))
+                .map(parts -> Map.entry(decodeForm(parts[0]), parts.length == 1 ? "" : decodeForm(parts[1])))
+                .toList();
+    }
+
+    private static String decodeForm(String text) {
+        return Percent.decode(text.replace('+', ' '));
+    }
+
+    public static URI withParameter(URI uri, String name, @Nullable String value) {
+        List<String> pairs = new ArrayList<>(split(uri.getRawQuery()));
+        pairs.removeIf(pair -> nameOf(pair).equals(name));
+        if (value != null) {
+            pairs.add(encodePair(name, value));
+        }
+        String root = uri.getScheme() + "://" + uri.getRawAuthority();
+        return new Url(root, null, uri.getRawPath(), pairs.isEmpty() ? null : String.join("&", pairs)).toUri();
+    }
+}

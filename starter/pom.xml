@@ -1,0 +1,27 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+    xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.curfew</groupId>
+    <artifactId>curfew-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>curfew-spring-boot-starter</artifactId>
+  <name>Curfew Spring Boot starter</name>
+  <description>The one dependency that an application adds.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.curfew</groupId>
+      <artifactId>curfew-spring-boot-autoconfigure</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter</artifactId>
+    </dependency>
+  </dependencies>
+</project>
