@@ -18,6 +18,7 @@
 
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
+    <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <spring-boot.version>4.2.0</spring-boot.version>
     <spring-cloud.version>5.1.0</spring-cloud.version>
@@ -74,7 +75,6 @@
         <configuration>
           <parameters>true</parameters>
           <showWarnings>true</showWarnings>
-          <failOnWarning>true</failOnWarning>
           <compilerArgs>
             <!-- processing: Boot's processor leaves annotations unclaimed. try: Deadline scopes are opened and never read.
                  classfile: libraries refer to annotations that they do not ship. -->

@@ -11,13 +11,15 @@ public final class Secrets {
     private static final Pattern JSON_NAME = Pattern.compile("\"([^\"\\\\]*+)\"\\s*+:\\s*+");
     private static final Pattern FORM_PAIR = Pattern.compile("(?<![^&\\s?\"])([^=&\\s?\"]++)=[^&\\s\"]*+");
 
+    private static final Pattern XML_ELEMENT = Pattern.compile("(<([\\w:.-]++)[^<>]*+>)(?:<!\\[CDATA\\[)?[^<]++");
+
     private Secrets() {}
 
     public static boolean isSecretName(String name) {
         return SECRET_NAME.matcher(name).find();
     }
 
-    /** Masks the values of secret names in JSON or a form. The text may be cut off anywhere. */
+    /** Masks the values of secret names in JSON, XML elements or a form. The text may be cut off anywhere. */
     public static String maskBody(String body) {
         StringBuilder out = new StringBuilder();
         Matcher name = JSON_NAME.matcher(body);
@@ -31,8 +33,11 @@ public final class Secrets {
                 copied = endOfValue(body, name.end());
             }
         }
-        return FORM_PAIR
+        String masked = XML_ELEMENT
                 .matcher(out.append(body, copied, body.length()))
+                .replaceAll(element -> isSecretName(element.group(2)) ? "$1" + Urls.MASK : "$0");
+        return FORM_PAIR
+                .matcher(masked)
                 .replaceAll(pair -> Matcher.quoteReplacement(
                         isSecretName(pair.group(1)) || pair.group(1).equals("code")
                                 ? pair.group(1) + "=" + Urls.MASK

@@ -47,6 +47,16 @@ public final class Text {
         return withoutMark(strict.newDecoder().decode(ByteBuffer.wrap(body)).toString());
     }
 
+    /** Encodes, and refuses text that the charset cannot hold where {@code getBytes} would write a question mark. */
+    public static byte[] encode(CharSequence text, Charset charset) {
+        String string = text.toString();
+        if (charset.equals(UTF_8) || charset.newEncoder().canEncode(string)) {
+            return string.getBytes(charset);
+        }
+        throw new IllegalArgumentException(
+                "The body has characters that " + charset + " lacks; set a Content-Type with charset=UTF-8");
+    }
+
     /** Decodes, with U+FFFD for what is not text. */
     public static String decodeLeniently(byte[] body, HttpHeaders headers) {
         return decodeLeniently(body, charsetOf(body, headers));
@@ -71,6 +81,19 @@ public final class Text {
 
     private static String withoutMark(String text) {
         return text.startsWith("\uFEFF") ? text.substring(1) : text;
+    }
+
+    /** Reads text as the UTF-8 that it was, if it was taken for Latin-1. Real Latin-1 is next to never valid UTF-8. */
+    public static String repairLatin1(String text) {
+        try {
+            return text.chars().anyMatch(c -> c > 0xff)
+                    ? text
+                    : UTF_8.newDecoder()
+                            .decode(ByteBuffer.wrap(text.getBytes(ISO_8859_1)))
+                            .toString();
+        } catch (CharacterCodingException e) {
+            return text;
+        }
     }
 
     /** Escapes whatever could break a log line or steer a terminal. */

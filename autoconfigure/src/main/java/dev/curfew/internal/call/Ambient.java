@@ -1,0 +1,97 @@
+package dev.curfew.internal.call;
+
+import dev.curfew.Deadline;
+import dev.curfew.Registration;
+import io.micrometer.context.ContextSnapshot;
+import io.micrometer.context.ContextSnapshotFactory;
+import io.micrometer.observation.Observation;
+import io.micrometer.observation.ObservationRegistry;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.MDC;
+import org.springframework.util.ClassUtils;
+
+/** The thread-bound context of a caller, carried to the thread that works for it. */
+public final class Ambient {
+
+    private static final boolean CONTEXT_PROPAGATION =
+            ClassUtils.isPresent("io.micrometer.context.ContextSnapshotFactory", Ambient.class.getClassLoader());
+
+    private static final ThreadLocal<Set<Object>> REFRESHING = ThreadLocal.withInitial(Set::of);
+
+    private final @Nullable Map<String, String> mdc = MDC.getCopyOfContextMap();
+    private final Set<Object> refreshing = REFRESHING.get();
+    private final UnaryOperator<Runnable> registered =
+            CONTEXT_PROPAGATION ? Registered.capture() : UnaryOperator.identity();
+    private final @Nullable Observation observation;
+    private final @Nullable Deadline deadline;
+
+    private Ambient(ObservationRegistry observations, @Nullable Deadline deadline) {
+        this.observation = observations.getCurrentObservation();
+        this.deadline = deadline;
+    }
+
+    public static Ambient capture(ObservationRegistry observations) {
+        return new Ambient(observations, Deadline.current().orElse(null));
+    }
+
+    /** For work that serves other callers too, and so must outlive this one's deadline. */
+    public static Ambient captureWithoutDeadline(ObservationRegistry observations) {
+        return new Ambient(observations, null);
+    }
+
+    /** Runs a task in the captured context, and leaves the thread as it was. */
+    public void run(Runnable task) {
+        Map<String, String> before = MDC.getCopyOfContextMap();
+        setMdc(mdc);
+        try (Registration marked = mark(refreshing);
+                Deadline budget = deadline == null ? null : Deadline.within(deadline.remaining())) {
+            registered
+                    .apply(observation == null ? task : () -> observation.scoped(task))
+                    .run();
+        } finally {
+            setMdc(before);
+        }
+    }
+
+    /** Marks this thread as fetching a keeper's token, so that its calls do not wait for that token. */
+    public static Registration refreshing(Object keeper) {
+        return mark(Set.of(keeper));
+    }
+
+    public static boolean isRefreshing(Object keeper) {
+        return REFRESHING.get().contains(keeper);
+    }
+
+    public static boolean isRefreshing() {
+        return !REFRESHING.get().isEmpty();
+    }
+
+    private static Registration mark(Set<Object> keepers) {
+        Set<Object> before = REFRESHING.get();
+        REFRESHING.set(keepers);
+        return () -> REFRESHING.set(before);
+    }
+
+    private static void setMdc(@Nullable Map<String, String> values) {
+        if (values == null) {
+            MDC.clear();
+        } else {
+            MDC.setContextMap(values);
+        }
+    }
+
+    /** Whatever the application registered with Micrometer's optional context propagation. */
+    private static final class Registered {
+
+        private static final ContextSnapshotFactory SNAPSHOTS =
+                ContextSnapshotFactory.builder().clearMissing(true).build();
+
+        static UnaryOperator<Runnable> capture() {
+            ContextSnapshot snapshot = SNAPSHOTS.captureAll();
+            return snapshot::wrap;
+        }
+    }
+}

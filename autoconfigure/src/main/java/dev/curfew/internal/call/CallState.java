@@ -1,0 +1,108 @@
+package dev.curfew.internal.call;
+
+import dev.curfew.CallInfo;
+import dev.curfew.CurfewException;
+import dev.curfew.Phase;
+import dev.curfew.Request;
+import dev.curfew.internal.http.Durations;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** What all the steps and threads of one call share. */
+public final class CallState {
+
+    /** Enough to tell the story of a failure, and a bound for a call with very many retries. */
+    private static final int MAX_EARLIER_FAILURES = 16;
+
+    private final Request request;
+    private final CallOptions options;
+    private final Workers workers;
+    private final Scope root;
+    private volatile long deadline;
+    private volatile boolean actedOn;
+
+    // Guarded by this.
+    private int attempts;
+    private int requestsWritten;
+    private List<CurfewException> earlierFailures = List.of();
+
+    /** Starts the clock. {@code budget} is {@link Durations#FOREVER} for a call with no deadline. */
+    public CallState(Request request, CallOptions options, Workers workers, long budget, Phase first) {
+        this.request = request;
+        this.options = options;
+        this.workers = workers;
+        this.deadline = System.nanoTime() + budget;
+        this.root = new Scope(this, new Stopwatch(first), false);
+    }
+
+    public CallInfo info() {
+        return new CallInfo(options.client(), request.method(), request.uri().toString());
+    }
+
+    public CallOptions options() {
+        return options;
+    }
+
+    public Workers workers() {
+        return workers;
+    }
+
+    public Scope root() {
+        return root;
+    }
+
+    public long remainingNanos() {
+        return Math.max(0, deadline - System.nanoTime());
+    }
+
+    public Optional<Duration> remaining() {
+        long nanos = remainingNanos();
+        return nanos > Durations.FOREVER / 2 ? Optional.empty() : Optional.of(Duration.ofNanos(nanos));
+    }
+
+    /** Lets a call that serves another plan with that one's deadline, if it is later. */
+    public synchronized void extendTo(CallState other) {
+        if (other.deadline - deadline > 0) {
+            deadline = other.deadline;
+        }
+    }
+
+    public synchronized void countAttempts(int more) {
+        attempts += more;
+    }
+
+    public synchronized int attempts() {
+        return attempts;
+    }
+
+    /** Notes that bytes are about to leave, after which the server may have acted on them. */
+    public synchronized void countRequestWritten() {
+        requestsWritten++;
+    }
+
+    public synchronized int requestsWritten() {
+        return requestsWritten;
+    }
+
+    /** Notes that the server took the request and redirected to its result, so a later refusal is not of the request. */
+    public void markActedOn() {
+        actedOn = true;
+    }
+
+    public boolean wasActedOn() {
+        return actedOn;
+    }
+
+    public synchronized void addEarlierFailure(CurfewException failure) {
+        if (earlierFailures.size() < MAX_EARLIER_FAILURES) {
+            earlierFailures =
+                    Stream.concat(earlierFailures.stream(), Stream.of(failure)).toList();
+        }
+    }
+
+    public synchronized List<CurfewException> earlierFailures() {
+        return earlierFailures;
+    }
+}

@@ -1,0 +1,37 @@
+package dev.curfew.internal.call;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.curfew.CurfewException;
+import dev.curfew.NetworkException;
+import dev.curfew.Phase;
+import java.io.IOException;
+import java.net.UnknownHostException;
+
+/** Turns what I/O throws into the failure that the caller should see. */
+public final class Failures {
+
+    private Failures() {}
+
+    /** An aborted socket fails in many ways, so the scope is asked first. */
+    public static CurfewException of(Scope scope, IOException cause) {
+        scope.check();
+        return new NetworkException(scope.call().info(), describe(cause, scope.phase()), cause);
+    }
+
+    private static String describe(IOException cause, Phase phase) {
+        String detail =
+                " (" + requireNonNullElse(cause.getMessage(), cause.getClass().getSimpleName()) + ")";
+        if (cause instanceof UnknownHostException) {
+            return "the host is unknown" + detail + ". Check the name in base-url.";
+        }
+        return switch (phase) {
+            case CONNECT -> "could not connect" + detail + ". Check base-url and any proxy, and that the server is up.";
+            case TLS ->
+                "the TLS handshake failed" + detail + ". Check the host name, and the certificates in ssl.bundle.";
+            case SENDING -> "the request could not be sent whole" + detail + ".";
+            case READING -> "the body was cut short" + detail + ".";
+            default -> "there was no usable answer" + detail + ". The server may have acted on the request.";
+        };
+    }
+}

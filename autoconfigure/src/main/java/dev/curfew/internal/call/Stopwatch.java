@@ -1,0 +1,53 @@
+package dev.curfew.internal.call;
+
+import dev.curfew.Phase;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.function.Supplier;
+
+/** Adds up time by phase. One thread drives it; the timer may read it at any moment, and then is at most a step behind. */
+@SuppressWarnings("EnumOrdinal") // an EnumMap would box a number at every change of phase
+final class Stopwatch {
+
+    private static final Phase[] PHASES = Phase.values();
+
+    private final long[] spent = new long[PHASES.length];
+    private long since = System.nanoTime();
+    private volatile Phase phase;
+
+    Stopwatch(Phase first) {
+        phase = first;
+    }
+
+    Phase phase() {
+        return phase;
+    }
+
+    void enter(Phase next) {
+        Phase current = phase;
+        if (next != current) {
+            long now = System.nanoTime();
+            spent[current.ordinal()] += Math.max(1, now - since);
+            since = now;
+            phase = next;
+        }
+    }
+
+    /** Freezes the figures now, and leaves the cost of the map to whoever wants it. */
+    Supplier<Map<Phase, Duration>> snapshot() {
+        Phase current = phase;
+        long[] copy = spent.clone();
+        copy[current.ordinal()] += Math.max(1, System.nanoTime() - since);
+        return () -> {
+            Map<Phase, Duration> timings = new EnumMap<>(Phase.class);
+            for (Phase each : PHASES) {
+                if (copy[each.ordinal()] > 0) {
+                    timings.put(each, Duration.ofNanos(copy[each.ordinal()]));
+                }
+            }
+            return Collections.unmodifiableMap(timings);
+        };
+    }
+}

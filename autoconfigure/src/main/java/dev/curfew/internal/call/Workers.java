@@ -1,0 +1,134 @@
+package dev.curfew.internal.call;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.curfew.Registration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.WeakHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.springframework.core.task.VirtualThreadTaskExecutor;
+import org.springframework.util.ClassUtils;
+
+/** The threads that all clients share. None starts before it is needed, and only the timer stays when idle. */
+public final class Workers implements AutoCloseable {
+
+    /** A hung look-up holds its thread, but only one for each host, so this many hosts must hang to delay others. */
+    private static final int LOOKUP_THREADS = 64;
+
+    /** These run the application's callbacks, which may block. */
+    private static final int NOTIFY_THREADS = 64;
+
+    private final Set<Thread> threads = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+    private final ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, platform("timer"));
+    private final ExecutorService lookups = new ElasticPool(LOOKUP_THREADS, platform("lookup"));
+    private final ExecutorService notifier = new ElasticPool(NOTIFY_THREADS, platform("notify"));
+    private final ExecutorService helpers;
+    private final ExecutorService async;
+    private final List<Runnable> chores = new CopyOnWriteArrayList<>();
+    private final AtomicBoolean ticking = new AtomicBoolean();
+
+    public Workers(int maxAsyncThreads) {
+        boolean virtual = Runtime.version().feature() >= 21;
+        helpers = virtual ? virtual("helper") : Executors.newCachedThreadPool(platform("helper"));
+        async = virtual ? virtual("async") : new ElasticPool(maxAsyncThreads, platform("async"));
+        timer.setRemoveOnCancelPolicy(true);
+        timer.setRejectedExecutionHandler(new ThreadPoolExecutor.DiscardPolicy());
+    }
+
+    /** Runs a task that must not block on the timer, unless the handle is closed first. */
+    @SuppressWarnings("FutureReturnValueIgnored") // the tick ends with the timer
+    public Registration after(long nanos, Runnable task) {
+        // The tick also stays at the head of the timer's queue, so arming a later deadline never wakes the timer.
+        if (!ticking.get() && ticking.compareAndSet(false, true)) {
+            timer.scheduleWithFixedDelay(() -> chores.forEach(Runnable::run), 500, 500, MILLISECONDS);
+        }
+        Future<?> scheduled = timer.schedule(task, nanos, NANOSECONDS);
+        return () -> scheduled.cancel(false);
+    }
+
+    /** Runs a task that must not block on the timer, twice a second from the first call on. */
+    public Registration regularly(Runnable chore) {
+        chores.add(chore);
+        return () -> chores.remove(chore);
+    }
+
+    /** For asynchronous calls. */
+    public Executor async() {
+        return async;
+    }
+
+    /** For hedges, shared exchanges and refreshes. It has no bound, because each of those has its own. */
+    public Executor helpers() {
+        return helpers;
+    }
+
+    /** For look-ups, which cannot be cancelled. */
+    public Executor lookups() {
+        return lookups;
+    }
+
+    /** For completing futures, so that the application's callbacks stay off the timer. */
+    public Executor notifier() {
+        return notifier;
+    }
+
+    /** Stops every thread. One that is stuck in the application's code or a look-up is a daemon, and is left. */
+    @Override
+    public void close() {
+        List<ExecutorService> pools = List.of(async, helpers, notifier, lookups, timer);
+        pools.forEach(ExecutorService::shutdown);
+        lookups.shutdownNow();
+        timer.shutdownNow();
+        try {
+            awaitEnd(pools, MILLISECONDS.toNanos(500));
+            pools.forEach(ExecutorService::shutdownNow);
+            awaitEnd(pools, MILLISECONDS.toNanos(500));
+        } catch (InterruptedException e) {
+            pools.forEach(ExecutorService::shutdownNow);
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private void awaitEnd(List<ExecutorService> pools, long nanos) throws InterruptedException {
+        long end = System.nanoTime() + nanos;
+        for (ExecutorService pool : pools) {
+            pool.awaitTermination(end - System.nanoTime(), NANOSECONDS);
+        }
+        // A pool counts as terminated a moment before its last thread is gone.
+        for (Thread thread : threads.toArray(Thread[]::new)) {
+            NANOSECONDS.timedJoin(thread, end - System.nanoTime());
+        }
+    }
+
+    private ThreadFactory platform(String job) {
+        AtomicInteger count = new AtomicInteger();
+        ClassLoader loader = ClassUtils.getDefaultClassLoader();
+        return task -> {
+            // Inherited thread locals would pin one caller's identity to a thread that serves all.
+            Thread thread = new Thread(null, task, "curfew-" + job + "-" + count.incrementAndGet(), 0, false);
+            thread.setDaemon(true);
+            thread.setContextClassLoader(loader);
+            threads.add(thread);
+            return thread;
+        };
+    }
+
+    private static ExecutorService virtual(String job) {
+        ThreadFactory factory = new VirtualThreadTaskExecutor("curfew-" + job + "-").getVirtualThreadFactory();
+        return new ThreadPoolExecutor(0, Integer.MAX_VALUE, 0, SECONDS, new SynchronousQueue<>(), factory);
+    }
+}

@@ -1,0 +1,203 @@
+package dev.curfew.internal.engine;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.curfew.RawResponse;
+import dev.curfew.Request;
+import dev.curfew.internal.call.CallOptions;
+import dev.curfew.internal.call.Failures;
+import dev.curfew.internal.call.Scope;
+import dev.curfew.internal.call.Step;
+import dev.curfew.internal.http.Durations;
+import dev.curfew.internal.http.HeaderRules;
+import dev.curfew.internal.http.Methods;
+import dev.curfew.internal.http.Origin;
+import dev.curfew.internal.http.Url;
+import dev.curfew.internal.settings.ClientSettings;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import org.apache.hc.client5.http.cache.CacheResponseStatus;
+import org.apache.hc.client5.http.cache.HttpCacheContext;
+import org.apache.hc.client5.http.classic.ExecChainHandler;
+import org.apache.hc.client5.http.impl.ChainElement;
+import org.apache.hc.client5.http.impl.cache.CacheConfig;
+import org.apache.hc.client5.http.impl.cache.CachingHttpClientBuilder;
+import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
+import org.apache.hc.core5.http.ClassicHttpRequest;
+import org.apache.hc.core5.http.ClassicHttpResponse;
+import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.HttpHost;
+import org.apache.hc.core5.http.config.NamedElementChain;
+import org.apache.hc.core5.http.io.entity.BasicHttpEntity;
+import org.apache.hc.core5.http.message.BasicClassicHttpRequest;
+import org.apache.hc.core5.http.message.BasicClassicHttpResponse;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+
+/**
+ * RFC 9111 through {@code httpclient5-cache}. That cache keys by URL alone, so it is shown a made-up URL that stands for
+ * the real one and for the request's headers: whichever header carries an identity, two identities never meet.
+ */
+public final class CacheStep implements Step {
+
+    private static final HttpHost NOWHERE = new HttpHost("cache.invalid");
+    private static final String TTL_MARK = ", curfew-ttl";
+    private static final Pattern FRESHNESS = Pattern.compile("(?i)max-age|no-cache|no-store");
+    private static final Set<String> FOR_THE_CACHE =
+            Set.of("cache-control", "pragma", "if-none-match", "if-modified-since");
+
+    private final CacheShelves shelves;
+    private final CloseableHttpClient cache;
+    private final long ttlSeconds;
+    private final Predicate<String> incidental;
+
+    /**
+     * Creates an empty cache.
+     *
+     * @param incidental tells the headers that differ from call to call and cannot change an answer
+     */
+    public CacheStep(ClientSettings.Cache settings, Predicate<String> incidental, Engine engine) {
+        this.incidental = incidental;
+        this.shelves = new CacheShelves(settings.maxSize().toBytes());
+        this.ttlSeconds = NANOSECONDS.toSeconds(Durations.nanos(settings.ttl()) + SECONDS.toNanos(1) - 1);
+        CachingHttpClientBuilder builder = new CachingHttpClientBuilder() {
+            @Override
+            protected void customizeExecChain(NamedElementChain<ExecChainHandler> chain) {
+                super.customizeExecChain(chain);
+                chain.addAfter(
+                        ChainElement.CACHING.name(),
+                        (request, scope, rest) -> forward(request, (Lookup) scope.clientContext),
+                        "CURFEW");
+            }
+        };
+        builder.setHttpCacheStorage(shelves)
+                .setCacheConfig(CacheConfig.custom()
+                        .setSharedCache(false)
+                        .setMaxObjectSize(Math.min(
+                                settings.maxEntrySize().toBytes(),
+                                settings.maxSize().toBytes()))
+                        .setAsynchronousWorkers(0) // a background revalidation would run outside any deadline
+                        .build());
+        this.cache = engine.bare(builder).build();
+    }
+
+    @Override
+    public RawResponse run(Request request, Scope scope, Next next) {
+        if (!isCacheable(request, scope.options())) {
+            RawResponse response = next.proceed(request, scope);
+            if (!Methods.isSafe(request.method()) && response.status() < 400) {
+                invalidate(request, response);
+            }
+            return response;
+        }
+        scope.check();
+        List<String> identity = new ArrayList<>();
+        request.forEachHeader((name, value) -> {
+            if (!incidental.test(name) && !FOR_THE_CACHE.contains(name.toLowerCase(Locale.ROOT))) {
+                identity.add(name.toLowerCase(Locale.ROOT) + ":" + value);
+            }
+        });
+        ClassicHttpRequest lookup = new BasicClassicHttpRequest(
+                "GET", NOWHERE, CacheShelves.path(request.uri().toString(), identity));
+        request.forEachHeader(lookup::addHeader);
+        try {
+            Lookup context = new Lookup(request, scope, next);
+            ClassicHttpResponse response = cache.executeOpen(NOWHERE, lookup, context);
+            CacheResponseStatus status = context.getCacheResponseStatus();
+            boolean hit = status == CacheResponseStatus.CACHE_HIT
+                    || (status == CacheResponseStatus.VALIDATED && context.backendStatus == 304);
+            return toResponse(response).withUri(request.uri()).withFromCache(hit);
+        } catch (IOException e) {
+            throw Failures.of(scope, e);
+        }
+    }
+
+    private static boolean isCacheable(Request request, CallOptions options) {
+        String control = request.header(HttpHeaders.CACHE_CONTROL);
+        return request.method().equals(HttpMethod.GET)
+                && request.body() == null
+                && !options.skipCache()
+                && options.reading() == CallOptions.Reading.BUFFER
+                && (control == null || !control.toLowerCase(Locale.ROOT).contains("no-store"));
+    }
+
+    private void invalidate(Request request, RawResponse response) {
+        shelves.removeAll(request.uri().toString());
+        for (String header : List.of(HttpHeaders.LOCATION, HttpHeaders.CONTENT_LOCATION)) {
+            String reference = response.headers().getFirst(header);
+            try {
+                URI other = reference == null
+                        ? null
+                        : Url.parse(request.uri().toString()).resolve(reference).toUri();
+                if (other != null && Origin.of(other).equals(Origin.of(request.uri()))) {
+                    shelves.removeAll(other.toString());
+                }
+            } catch (IllegalArgumentException e) {
+                // It names nothing that could be in the cache.
+            }
+        }
+    }
+
+    /** Sends what the cache asks for, which may be conditional, down the rest of the chain. */
+    private ClassicHttpResponse forward(ClassicHttpRequest asked, Lookup lookup) {
+        Request request = lookup.request.withoutHeaders(name -> true);
+        for (Header header : asked.getHeaders()) {
+            request = request.withAddedHeader(header.getName(), header.getValue());
+        }
+        RawResponse answer = lookup.next.proceed(request, lookup.scope);
+        lookup.backendStatus = answer.status();
+        ClassicHttpResponse response = new BasicClassicHttpResponse(answer.status());
+        answer.headers().forEach((name, values) -> values.forEach(value -> response.addHeader(name, value)));
+        if (ttlSeconds > 0
+                && answer.status() == 200
+                && !answer.headers().containsHeader(HttpHeaders.EXPIRES)
+                && !FRESHNESS
+                        .matcher(answer.headers()
+                                .getOrEmpty(HttpHeaders.CACHE_CONTROL)
+                                .toString())
+                        .find()) {
+            response.addHeader(HttpHeaders.CACHE_CONTROL, "max-age=" + ttlSeconds + TTL_MARK);
+        }
+        response.setEntity(new BasicHttpEntity(
+                answer.bodyAsStream(),
+                HeaderRules.contentLength(answer.headers().getFirst(HttpHeaders.CONTENT_LENGTH)),
+                null));
+        return response;
+    }
+
+    private static RawResponse toResponse(ClassicHttpResponse response) throws IOException {
+        for (Header control : response.getHeaders(HttpHeaders.CACHE_CONTROL)) {
+            if (control.getValue().endsWith(TTL_MARK)) {
+                response.removeHeader(control);
+            }
+        }
+        return RawResponse.of(
+                response.getCode(),
+                Messages.headersOf(response),
+                response.getEntity() == null
+                        ? InputStream.nullInputStream()
+                        : response.getEntity().getContent());
+    }
+
+    private static final class Lookup extends HttpCacheContext {
+
+        final Request request;
+        final Scope scope;
+        final Next next;
+        int backendStatus;
+
+        Lookup(Request request, Scope scope, Next next) {
+            this.request = request;
+            this.scope = scope;
+            this.next = next;
+        }
+    }
+}

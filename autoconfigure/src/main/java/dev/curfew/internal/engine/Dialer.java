@@ -1,0 +1,122 @@
+package dev.curfew.internal.engine;
+
+import dev.curfew.CallTimeoutException;
+import dev.curfew.CallTimeoutException.Limit;
+import dev.curfew.Phase;
+import dev.curfew.Registration;
+import dev.curfew.internal.call.Scope;
+import dev.curfew.internal.http.Origin;
+import dev.curfew.internal.net.ProxyServer;
+import dev.curfew.internal.net.Routes;
+import dev.curfew.internal.net.Socks;
+import dev.curfew.internal.net.Wire;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.util.Iterator;
+import org.apache.hc.client5.http.io.HttpClientConnectionOperator;
+import org.apache.hc.client5.http.io.ManagedHttpClientConnection;
+import org.apache.hc.core5.http.ClassicHttpRequest;
+import org.apache.hc.core5.http.HttpException;
+import org.apache.hc.core5.http.HttpHost;
+import org.apache.hc.core5.http.io.SocketConfig;
+import org.apache.hc.core5.http.message.BasicClassicHttpRequest;
+import org.apache.hc.core5.http.protocol.HttpContext;
+import org.apache.hc.core5.util.TimeValue;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Opens connections for HttpClient, whose own way cannot be cancelled during a look-up or while addresses remain, and
+ * limits a handshake only read by read.
+ */
+final class Dialer implements HttpClientConnectionOperator {
+
+    private final Routes routes;
+    private final Tls tls;
+
+    Dialer(Routes routes, Tls tls) {
+        this.routes = routes;
+        this.tls = tls;
+    }
+
+    @Override
+    public void connect(
+            ManagedHttpClientConnection connection,
+            HttpHost host,
+            @Nullable InetSocketAddress local,
+            @Nullable TimeValue timeout,
+            SocketConfig config,
+            HttpContext context)
+            throws IOException {
+        Exchange exchange = Exchange.of(context);
+        Scope scope = exchange.scope();
+        Origin beyondProxy =
+                exchange.proxy() == null ? exchange.target() : routes.beyondProxy(exchange.target(), scope);
+        for (Iterator<SocketAddress> addresses =
+                        routes.firstHop(exchange.target(), scope).iterator();
+                ; ) {
+            scope.enter(Phase.CONNECT);
+            scope.check();
+            Wire wire = new Wire(addresses.next());
+            ((Connection) connection).attach(wire);
+            try {
+                open((Connection) connection, exchange, beyondProxy);
+                return;
+            } catch (IOException | CallTimeoutException e) {
+                wire.reset();
+                scope.check();
+                if (!addresses.hasNext()) {
+                    throw e;
+                }
+            }
+        }
+    }
+
+    private void open(Connection connection, Exchange exchange, Origin beyondProxy) throws IOException {
+        Wire wire = connection.wire();
+        Scope scope = exchange.scope().child();
+        long limit = scope.options().timeouts().connect();
+        try (Registration hook = scope.onAbort(wire::reset);
+                Registration timer = limit == 0 ? null : scope.limit(Limit.CONNECT, limit)) {
+            wire.connect();
+            ProxyServer proxy = exchange.proxy();
+            if (proxy != null && proxy.isSocks()) {
+                Socks.open(wire, proxy, beyondProxy);
+            } else if (proxy != null && !proxy.forwards(exchange.target())) {
+                tunnel(connection, proxy, beyondProxy);
+            }
+            if (exchange.target().isSecure()) {
+                scope.enter(Phase.TLS);
+                tls.handshake(connection, exchange.target(), exchange);
+            }
+        } catch (IOException e) {
+            scope.check();
+            throw e;
+        }
+        scope.check();
+    }
+
+    private static void tunnel(Connection connection, ProxyServer proxy, Origin target) throws IOException {
+        ClassicHttpRequest connect = new BasicClassicHttpRequest("CONNECT", null, null, target.hostAndPort());
+        connect.addHeader("Host", target.hostAndPort());
+        if (proxy.authorization() != null) {
+            connect.addHeader("Proxy-Authorization", proxy.authorization());
+        }
+        try {
+            connection.sendRequestHeader(connect);
+            connection.flush();
+            int status = Sender.finalResponse(connection).getCode();
+            if (status >= 300) {
+                throw new IOException("the proxy " + proxy + " refused the tunnel with status " + status
+                        + (status == 407 ? "; see proxy.username and proxy.password" : ""));
+            }
+        } catch (HttpException e) {
+            throw new IOException("the proxy " + proxy + " does not speak HTTP", e);
+        }
+    }
+
+    @Override
+    public void upgrade(ManagedHttpClientConnection connection, HttpHost host, HttpContext context) throws IOException {
+        throw new IOException("a connection is never upgraded");
+    }
+}

@@ -1,0 +1,113 @@
+package dev.curfew.internal.engine;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.curfew.Phase;
+import dev.curfew.internal.call.Scope;
+import dev.curfew.internal.net.Wire;
+import java.io.IOException;
+import org.apache.hc.core5.http.ClassicHttpRequest;
+import org.apache.hc.core5.http.ClassicHttpResponse;
+import org.apache.hc.core5.http.HttpException;
+import org.apache.hc.core5.http.impl.io.HttpRequestExecutor;
+import org.apache.hc.core5.http.io.HttpClientConnection;
+import org.apache.hc.core5.http.io.HttpResponseInformationCallback;
+import org.apache.hc.core5.http.message.MessageSupport;
+import org.apache.hc.core5.http.protocol.HttpContext;
+import org.jspecify.annotations.Nullable;
+
+/** Writes a request and reads the head of its answer, on a connection that it first makes sure of. */
+final class Sender extends HttpRequestExecutor {
+
+    /** A request that can be repeated skips the probe on a connection this fresh, which saves five system calls. */
+    private static final long TRUSTED_IDLE_NANOS = MILLISECONDS.toNanos(10);
+
+    /** The pooled connection was dead, and the request can go on another without harm. */
+    static final class StaleConnection extends IOException {
+
+        private static final long serialVersionUID = 1L;
+
+        final boolean afterWriting;
+
+        StaleConnection(boolean afterWriting) {
+            this.afterWriting = afterWriting;
+        }
+    }
+
+    @Override
+    public ClassicHttpResponse execute(
+            ClassicHttpRequest request,
+            HttpClientConnection conn,
+            @Nullable HttpResponseInformationCallback callback,
+            HttpContext context)
+            throws IOException, HttpException {
+        Connection connection = (Connection) conn;
+        Exchange exchange = Exchange.of(context);
+        Scope scope = exchange.scope();
+        Wire wire = connection.wire();
+        scope.check();
+        if (connection.isReused()) {
+            boolean trusted = exchange.isRepeatable() && connection.idleNanos() < TRUSTED_IDLE_NANOS;
+            if (!connection.isCurrent() || connection.buffered() > 0 || (!trusted && !wire.isQuiet())) {
+                throw new StaleConnection(false);
+            }
+        }
+        exchange.begin(connection);
+        long readBefore = wire.bytesRead();
+        try {
+            ClassicHttpResponse response = exchange(request, connection, exchange);
+            if (MessageSupport.canResponseHaveBody(request.getMethod(), response)) {
+                connection.receiveResponseEntity(response);
+            }
+            return response;
+        } catch (IOException e) {
+            // Over TLS, a closing server's last words are an alert, which is not the start of an answer.
+            boolean unanswered =
+                    wire.bytesRead() - readBefore <= (exchange.target().isSecure() ? 32 : 0);
+            if (connection.isReused() && exchange.isRepeatable() && unanswered && !exchange.isAborted()) {
+                throw new StaleConnection(true);
+            }
+            throw e;
+        }
+    }
+
+    private static ClassicHttpResponse exchange(ClassicHttpRequest request, Connection connection, Exchange exchange)
+            throws IOException, HttpException {
+        try {
+            connection.sendRequestHeader(request);
+            connection.sendRequestEntity(request);
+            connection.flush();
+        } catch (IOException e) {
+            return earlyResponse(connection, exchange, e);
+        }
+        exchange.scope().enter(Phase.WAITING);
+        return finalResponse(connection);
+    }
+
+    /** A server that refuses an upload (401, 413) often answers and closes without reading the rest. */
+    private static ClassicHttpResponse earlyResponse(Connection connection, Exchange exchange, IOException writeFailure)
+            throws IOException {
+        try {
+            ClassicHttpResponse response = exchange.isAborted() ? null : finalResponse(connection);
+            if (response != null && response.getCode() >= 300) {
+                response.setHeader("Connection", "close");
+                return response;
+            }
+        } catch (IOException | HttpException e) {
+            writeFailure.addSuppressed(e);
+        }
+        throw writeFailure;
+    }
+
+    static ClassicHttpResponse finalResponse(Connection connection) throws IOException, HttpException {
+        while (true) {
+            ClassicHttpResponse response = connection.receiveResponseHeader();
+            if (response.getCode() == 101 || response.getCode() > 999) {
+                throw new IOException("the server answered with status " + response.getCode());
+            }
+            if (response.getCode() >= 200) {
+                return response;
+            }
+        }
+    }
+}

@@ -1,0 +1,62 @@
+package dev.curfew.internal.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.curfew.internal.http.Origin;
+import java.io.IOException;
+import java.security.NoSuchAlgorithmException;
+import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
+import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
+import org.apache.hc.client5.http.ssl.HostnameVerificationPolicy;
+import org.apache.hc.client5.http.ssl.TlsSocketStrategy;
+import org.apache.hc.core5.http.protocol.HttpContext;
+import org.apache.hc.core5.reactor.ssl.SSLBufferMode;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.ssl.SslBundle;
+import org.springframework.util.StringUtils;
+import org.springframework.util.function.SingletonSupplier;
+
+/** The TLS settings of a bundle or of the JVM, which can be swapped while calls run. Host names are always checked. */
+public final class Tls {
+
+    private volatile Supplier<TlsSocketStrategy> strategy;
+
+    /** The JVM's trust and keys. They are slow to load, so that waits until {@link #load()} or the first handshake. */
+    public Tls() {
+        strategy = SingletonSupplier.of(() -> {
+            try {
+                return strategy(SSLContext.getDefault(), null, null);
+            } catch (NoSuchAlgorithmException e) {
+                throw new IllegalStateException("The JVM's TLS settings (javax.net.ssl.*) are unusable", e);
+            }
+        });
+    }
+
+    /** Uses a bundle from now on. Calls in flight finish as they began, and their connections are not used again. */
+    public void use(SslBundle bundle) {
+        TlsSocketStrategy next = strategy(
+                bundle.createSslContext(),
+                bundle.getOptions().getEnabledProtocols(),
+                bundle.getOptions().getCiphers());
+        strategy = () -> next;
+    }
+
+    public void load() {
+        requireNonNull(strategy.get());
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    void handshake(Connection connection, Origin target, HttpContext context) throws IOException {
+        Supplier<TlsSocketStrategy> used = strategy;
+        String host = StringUtils.trimTrailingCharacter(target.host(), '.');
+        connection.secure(
+                used.get().upgrade(connection.wire(), host, target.port(), null, context), () -> strategy == used);
+    }
+
+    private static TlsSocketStrategy strategy(
+            SSLContext context, String @Nullable [] protocols, String @Nullable [] ciphers) {
+        return new DefaultClientTlsStrategy(
+                context, protocols, ciphers, SSLBufferMode.STATIC, HostnameVerificationPolicy.BUILTIN, null);
+    }
+}

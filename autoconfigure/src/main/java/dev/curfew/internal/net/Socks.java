@@ -1,0 +1,74 @@
+package dev.curfew.internal.net;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.curfew.internal.http.Origin;
+import java.io.BufferedOutputStream;
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.net.InetAddress;
+
+/** The client's side of SOCKS5 (RFC 1928 and 1929). The JDK's own takes credentials only from a global authenticator. */
+public final class Socks {
+
+    private static final int VERSION = 5;
+    private static final int NO_AUTH = 0;
+    private static final int PASSWORD = 2;
+    private static final int IPV4 = 1;
+    private static final int NAME = 3;
+    private static final int IPV6 = 4;
+
+    private Socks() {}
+
+    /** Asks the proxy for a connection to the target, whose name the proxy resolves. */
+    public static void open(Wire wire, ProxyServer proxy, Origin target) throws IOException {
+        DataInputStream in = new DataInputStream(wire.getInputStream());
+        OutputStream out = new BufferedOutputStream(wire.getOutputStream(), 1024);
+        out.write(
+                proxy.username().isEmpty()
+                        ? new byte[] {VERSION, 1, NO_AUTH}
+                        : new byte[] {VERSION, 2, NO_AUTH, PASSWORD});
+        int method = reply(in, out);
+        if (method == PASSWORD) {
+            out.write(1);
+            writeText(out, proxy.username());
+            writeText(out, proxy.password());
+        }
+        if (method == PASSWORD ? reply(in, out) != 0 : method != NO_AUTH) {
+            throw new IOException("the SOCKS proxy " + proxy + " did not accept proxy.username and proxy.password");
+        }
+        out.write(new byte[] {VERSION, 1, 0});
+        if (Lookups.isLiteral(target.host())) {
+            byte[] address = InetAddress.getByName(target.host()).getAddress();
+            out.write(address.length == 4 ? IPV4 : IPV6);
+            out.write(address);
+        } else {
+            out.write(NAME);
+            writeText(out, target.host());
+        }
+        out.write(new byte[] {(byte) (target.port() >> 8), (byte) target.port()});
+        int status = reply(in, out);
+        if (status != 0) {
+            throw new IOException(
+                    "the SOCKS proxy " + proxy + " could not reach " + target.hostAndPort() + ": reply " + status);
+        }
+        int type = in.readUnsignedShort() & 0xff;
+        in.readFully(new byte[(type == IPV4 ? 4 : type == IPV6 ? 16 : in.readUnsignedByte()) + 2]);
+    }
+
+    /** Sends what has been written, and returns the byte that follows the reply's version. */
+    private static int reply(DataInputStream in, OutputStream out) throws IOException {
+        out.flush();
+        return in.readUnsignedShort() & 0xff;
+    }
+
+    private static void writeText(OutputStream out, String text) throws IOException {
+        byte[] bytes = text.getBytes(UTF_8);
+        if (bytes.length > 255) {
+            throw new IOException("SOCKS allows 255 bytes for a host, user name or password");
+        }
+        out.write(bytes.length);
+        out.write(bytes);
+    }
+}

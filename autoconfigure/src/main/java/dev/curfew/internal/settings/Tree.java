@@ -1,0 +1,61 @@
+package dev.curfew.internal.settings;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Written values by their proper paths. A later value replaces an earlier one. */
+final class Tree {
+
+    private final Map<List<String>, Written> values = new LinkedHashMap<>();
+
+    void put(List<String> path, Written value) {
+        if (path.contains("headers") || path.contains("method-headers")) {
+            String last = path.get(path.size() - 1);
+            List<String> parent = path.subList(0, path.size() - 1);
+            values.keySet()
+                    .removeIf(other -> other.size() == path.size()
+                            && other.get(parent.size()).equalsIgnoreCase(last)
+                            && startsWith(other, parent));
+        }
+        values.put(path, value);
+    }
+
+    void forEach(BiConsumer<List<String>, Written> action) {
+        values.forEach(action);
+    }
+
+    void removeIf(Predicate<List<String>> paths) {
+        values.keySet().removeIf(paths);
+    }
+
+    /** The first value at or under a dotted key, or null. */
+    @Nullable
+    Written find(String key) {
+        List<String> prefix = List.of(key.split("\\."));
+        for (Map.Entry<List<String>, Written> entry : values.entrySet()) {
+            if (startsWith(entry.getKey(), prefix) && !entry.getValue().isBlank()) {
+                return entry.getValue();
+            }
+        }
+        return null;
+    }
+
+    /** A copy of what is under a path, without that path. */
+    Tree under(List<String> prefix) {
+        Tree subtree = new Tree();
+        values.forEach((path, value) -> {
+            if (path.size() > prefix.size() && startsWith(path, prefix)) {
+                subtree.values.put(path.subList(prefix.size(), path.size()), value);
+            }
+        });
+        return subtree;
+    }
+
+    private static boolean startsWith(List<String> path, List<String> prefix) {
+        return path.size() >= prefix.size() && path.subList(0, prefix.size()).equals(prefix);
+    }
+}

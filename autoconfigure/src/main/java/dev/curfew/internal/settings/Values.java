@@ -1,0 +1,184 @@
+package dev.curfew.internal.settings;
+
+import static java.util.Objects.requireNonNull;
+
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.NoSuchElementException;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.springframework.boot.context.properties.bind.BindException;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.source.MapConfigurationPropertySource;
+import org.springframework.core.ResolvableType;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.unit.DataSize;
+
+/** Turns written values into typed ones one by one, so that every bad value is found, and binds the good ones. */
+final class Values {
+
+    private static final Pattern UNRESOLVED = Pattern.compile("Could not resolve placeholder '([^']*)'");
+    private static final Set<String> POSITIVE = Set.of(
+            "max-threads",
+            "max-connections",
+            "failure-rate-threshold",
+            "sliding-window-size",
+            "minimum-number-of-calls",
+            "wait-duration-in-open-state",
+            "permitted-calls-in-half-open-state",
+            "permits",
+            "period",
+            "max-size",
+            "max-entry-size",
+            "lease");
+
+    private Values() {}
+
+    /** Leaves out the values that it finds a problem with. */
+    static Tree convert(Tree written, Shape root, UnaryOperator<String> placeholders, List<Problem> problems) {
+        Tree converted = new Tree();
+        written.forEach((path, value) -> {
+            try {
+                Shape shape = root.at(path);
+                boolean inMap = root.at(path.subList(0, path.size() - 1)).isTextMap();
+                Object resolved = resolve(value.value(), path.get(path.size() - 1), placeholders);
+                converted.put(
+                        path,
+                        value.with(
+                                !shape.isLeaf() || "".equals(resolved)
+                                        ? ""
+                                        : convert(resolved, shape, inMap ? "" : path.get(path.size() - 1))));
+            } catch (IllegalArgumentException e) {
+                problems.add(value.problem(requireNonNull(e.getMessage())));
+            }
+        });
+        return converted;
+    }
+
+    private static Object resolve(Object value, String key, UnaryOperator<String> placeholders) {
+        if (value instanceof Collection<?> list) {
+            return list.stream()
+                    .map(element -> resolve(element, key, placeholders))
+                    .toList();
+        }
+        if (!(value instanceof CharSequence)) {
+            return value instanceof Class<?> type
+                    ? type.getName()
+                    : value instanceof Path || value instanceof URI ? value.toString() : value;
+        }
+        try {
+            String text = placeholders.apply(value.toString());
+            // A password may end in a space, but the line end of the file that it came from is never part of it.
+            return key.equals("password") || key.equals("client-secret")
+                    ? text.replaceFirst("[\r\n]+$", "")
+                    : text.strip();
+        } catch (IllegalArgumentException e) {
+            Matcher name = UNRESOLVED.matcher(String.valueOf(e.getMessage()));
+            throw new IllegalArgumentException(
+                    name.find()
+                            ? "the placeholder ${" + name.group(1) + "} has no value. Set it, or give it a default."
+                            : "a placeholder refers to itself.");
+        }
+    }
+
+    private static Object convert(Object value, Shape shape, String key) {
+        Object converted;
+        if (shape.type().toClass() == String.class && value instanceof String) {
+            return value;
+        }
+        try {
+            converted = new Binder(new MapConfigurationPropertySource(Map.of("value", value)))
+                    .bind("value", Bindable.of(shape.type()))
+                    .get();
+        } catch (BindException | NoSuchElementException e) {
+            throw new IllegalArgumentException("'" + value + "' is not "
+                    + expected(shape.kind() == Shape.Kind.LIST ? shape.type().getGeneric(0) : shape.type()) + ".");
+        }
+        double size = converted instanceof Duration time
+                ? time.compareTo(Duration.ZERO)
+                : converted instanceof DataSize data
+                        ? (double) data.toBytes()
+                        : converted instanceof Number number ? number.doubleValue() : 1;
+        if (POSITIVE.contains(key) ? !(size > 0) : !(size >= 0)) {
+            throw new IllegalArgumentException("'" + value + "' must be "
+                    + (POSITIVE.contains(key) ? "more than zero." : "zero or more, not negative."));
+        }
+        return converted;
+    }
+
+    private static String expected(ResolvableType type) {
+        Class<?> raw = ClassUtils.resolvePrimitiveIfNecessary(type.toClass());
+        if (raw.isEnum()) {
+            return "one of "
+                    + Arrays.stream(raw.getEnumConstants()).map(Values::spell).collect(Collectors.joining(", "));
+        }
+        return Map.<Class<?>, String>of(
+                        Duration.class,
+                        "a duration such as 500ms or 2s",
+                        DataSize.class,
+                        "a size such as 64KB or 10MB",
+                        Boolean.class,
+                        "true or false",
+                        Integer.class,
+                        "a whole number")
+                .getOrDefault(raw, "a valid " + raw.getSimpleName().toLowerCase(Locale.ROOT));
+    }
+
+    static String spell(Object constant) {
+        return constant.toString().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+
+    /** Binds converted values. Maps go in whole, since Boot would alter their keys. */
+    static <T> T bind(Tree values, Shape root, Class<T> type) {
+        Map<String, Object> flat = new LinkedHashMap<>();
+        values.forEach((path, written) -> {
+            int map = IntStream.range(1, path.size())
+                    .filter(i -> root.at(path.subList(0, i)).kind() == Shape.Kind.MAP)
+                    .findFirst()
+                    .orElse(path.size());
+            String name = "curfew." + String.join(".", path.subList(0, map));
+            Shape shape = root.at(path);
+            if (map < path.size() && shape.isLeaf()) {
+                put(
+                        flat,
+                        Stream.concat(Stream.of(name), path.stream().skip(map)).toList(),
+                        written.value());
+            } else if (shape.isLeaf()
+                    && (!written.isBlank() || shape.kind() == Shape.Kind.LIST || name.equals("curfew.auth.prefix"))) {
+                flat.put(name, written.value());
+                if (path.size() == 2
+                        && Set.of("circuit-breaker", "rate-limit", "cache", "envelope", "inbound-deadline")
+                                .contains(path.get(0))) {
+                    flat.putIfAbsent("curfew." + path.get(0) + ".enabled", true);
+                }
+            }
+        });
+        return new Binder(new MapConfigurationPropertySource(flat)).bindOrCreate("curfew", type);
+    }
+
+    @SuppressWarnings("unchecked") // the shape says that what is on the way is a map
+    private static void put(Map<String, Object> map, List<String> path, Object value) {
+        if (path.size() == 1) {
+            map.put(path.get(0), value);
+        } else {
+            put(
+                    (Map<String, Object>)
+                            map.computeIfAbsent(path.get(0), unused -> new LinkedHashMap<String, Object>()),
+                    path.subList(1, path.size()),
+                    value);
+        }
+    }
+}
