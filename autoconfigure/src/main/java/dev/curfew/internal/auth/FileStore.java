@@ -1,0 +1,162 @@
+package dev.curfew.internal.auth;
+
+import dev.curfew.Registration;
+import dev.curfew.auth.TokenStore;
+import dev.curfew.internal.http.Durations;
+import dev.curfew.internal.http.Text;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.channels.FileLock;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Objects;
+import java.util.Properties;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * Keeps tokens in one JSON file that only its owner can read, and that is replaced whole. The leases live in a second
+ * file beside it, whose lock from the operating system is held only for the moment of a change.
+ */
+final class FileStore implements TokenStore {
+
+    /** Closing any channel to a file drops the whole process's lock on it, so threads must take turns. */
+    private static final ReentrantLock IN_THIS_PROCESS = new ReentrantLock();
+
+    private final Path path;
+
+    FileStore(Path path) {
+        this.path = path.toAbsolutePath();
+    }
+
+    @Override
+    public @Nullable String load(String key) {
+        try {
+            return entry(read(), key);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    @Override
+    public boolean replace(String key, @Nullable String expected, String value) {
+        return locked(leases -> {
+            ObjectNode content = read();
+            if (!Objects.equals(entry(content, key), expected)) {
+                return false;
+            }
+            content.withObjectProperty("tokens").set(key, StoredToken.open(value));
+            write(content.toPrettyString());
+            return true;
+        });
+    }
+
+    @Override
+    public @Nullable Registration tryLock(String key, Duration lease) {
+        String mine = Instant.now().plusNanos(Durations.nanos(lease)).toEpochMilli() + " " + UUID.randomUUID();
+        boolean taken = locked(leases -> {
+            String holder = leases.getProperty(key, "");
+            if (holder.matches("\\d{1,18} .*")
+                    && Long.parseLong(holder.substring(0, holder.indexOf(' '))) > System.currentTimeMillis()) {
+                return false;
+            }
+            leases.setProperty(key, mine);
+            return true;
+        });
+        return taken ? () -> locked(leases -> leases.remove(key, mine)) : null;
+    }
+
+    private static @Nullable String entry(ObjectNode content, String key) {
+        JsonNode entry = content.path("tokens").get(key);
+        return entry == null ? null : entry.toString();
+    }
+
+    private ObjectNode read() throws IOException {
+        String text;
+        try {
+            text = Text.decodeLeniently(Files.readAllBytes(path), HttpHeaders.EMPTY);
+        } catch (NoSuchFileException e) {
+            text = "";
+        }
+        ObjectNode content = StoredToken.open(text.isBlank() ? "{\"version\":1,\"tokens\":{}}" : text);
+        if (!content.path("tokens").isObject()) {
+            throw StoredToken.damaged();
+        }
+        return content;
+    }
+
+    private void write(String text) throws IOException {
+        Path file = target();
+        Path temporary = Files.createTempFile(file.getParent(), "." + file.getFileName(), ".tmp"); // owner-only
+        try {
+            Files.writeString(temporary, text + "\n", StandardOpenOption.WRITE, StandardOpenOption.SYNC);
+            Files.move(temporary, file, StandardCopyOption.ATOMIC_MOVE);
+        } finally {
+            Files.deleteIfExists(temporary);
+        }
+        try (FileChannel directory = FileChannel.open(file.getParent())) {
+            directory.force(true);
+        } catch (IOException e) {
+            // Windows cannot sync a directory.
+        }
+    }
+
+    /** The file behind any symbolic link, which a move onto the link would leave stale. */
+    private Path target() throws IOException {
+        return Files.exists(path) ? path.toRealPath() : path;
+    }
+
+    private boolean locked(Change change) {
+        IN_THIS_PROCESS.lock();
+        try {
+            Path file = target();
+            Files.createDirectories(file.getParent());
+            FileAttribute<?>[] ownerOnly =
+                    file.getFileSystem().supportedFileAttributeViews().contains("posix")
+                            ? new FileAttribute<?>[] {
+                                PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------"))
+                            }
+                            : new FileAttribute<?>[0];
+            try (FileChannel channel = FileChannel.open(
+                            file.resolveSibling(file.getFileName() + ".lock"),
+                            Set.of(StandardOpenOption.CREATE, StandardOpenOption.READ, StandardOpenOption.WRITE),
+                            ownerOnly);
+                    FileLock lock = channel.lock()) {
+                Properties leases = new Properties();
+                leases.load(Channels.newInputStream(channel));
+                boolean changed = change.apply(leases);
+                if (changed) {
+                    leases.store(Channels.newOutputStream(channel.truncate(0)), null);
+                }
+                return changed;
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        } finally {
+            IN_THIS_PROCESS.unlock();
+        }
+    }
+
+    private interface Change {
+        boolean apply(Properties leases) throws IOException;
+    }
+
+    @Override
+    public String toString() {
+        return path.toString();
+    }
+}

@@ -1,0 +1,120 @@
+package dev.curfew.internal.auth;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.curfew.Call;
+import dev.curfew.CurfewClient;
+import dev.curfew.Response;
+import dev.curfew.auth.Token;
+import dev.curfew.auth.TokenSource;
+import dev.curfew.internal.http.HeaderRules;
+import dev.curfew.internal.http.Percent;
+import dev.curfew.internal.http.Url;
+import dev.curfew.internal.settings.AuthSettings;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+import org.springframework.util.StringUtils;
+
+/** The client-credentials and refresh-token grants of RFC 6749. */
+final class OAuth2Source implements TokenSource {
+
+    private final AuthSettings.OAuth2 settings;
+    private final CurfewClient client;
+    private volatile @Nullable String tokenUrl;
+
+    OAuth2Source(AuthSettings.OAuth2 settings, CurfewClient client) {
+        this.settings = settings;
+        this.client = client;
+        this.tokenUrl = settings.tokenUrl();
+    }
+
+    @Override
+    public Token fetch(@Nullable Token previous) {
+        String refreshToken =
+                previous != null && previous.refreshToken() != null ? previous.refreshToken() : settings.refreshToken();
+        Map<String, String> form = new LinkedHashMap<>();
+        form.put("grant_type", refreshToken == null ? "client_credentials" : "refresh_token");
+        if (refreshToken != null) {
+            form.put("refresh_token", refreshToken);
+        }
+        if (!settings.scopes().isEmpty()) {
+            form.put("scope", String.join(" ", settings.scopes()));
+        }
+        form.putAll(settings.params());
+        Call call = call(HttpMethod.POST, endpoint());
+        authenticate(call, form);
+        Instant asked = Instant.now(); // the lifetime may have begun as early as this
+        Response<byte[]> response = call.form(form).send(byte[].class);
+        List<String> secrets = Stream.of(settings.clientSecret(), refreshToken)
+                .filter(Objects::nonNull)
+                .toList();
+        Token token = new TokenReply(response).toToken(asked, secrets);
+        // With client credentials a refresh token is of no use, and would only be one more thing that can expire.
+        return token.withRefreshToken(
+                refreshToken == null ? null : requireNonNullElse(token.refreshToken(), refreshToken));
+    }
+
+    private void authenticate(Call call, Map<String, String> form) {
+        String id = requireNonNull(settings.clientId());
+        String secret = settings.clientSecret();
+        if (secret == null || settings.clientAuthentication() == AuthSettings.ClientAuthentication.FORM) {
+            form.put("client_id", id);
+            if (secret != null) {
+                form.put("client_secret", secret);
+            }
+        } else if (settings.clientAuthentication() == AuthSettings.ClientAuthentication.BASIC) {
+            call.header(HttpHeaders.AUTHORIZATION, HeaderRules.basic(Percent.encode(id), Percent.encode(secret)));
+        } else {
+            call.header(HttpHeaders.AUTHORIZATION, HeaderRules.basic(id, secret));
+        }
+    }
+
+    private String endpoint() {
+        String url = tokenUrl;
+        if (url == null) {
+            url = discover(Url.parse(requireNonNull(settings.issuerUri())));
+            tokenUrl = url;
+        }
+        return url;
+    }
+
+    /** Asks where OpenID Connect, then RFC 8414, keep the metadata. */
+    private String discover(Url issuer) {
+        String path = StringUtils.trimTrailingCharacter(issuer.path(), '/');
+        for (String place : new LinkedHashSet<>(List.of(
+                path + "/.well-known/openid-configuration",
+                "/.well-known/oauth-authorization-server" + path,
+                path + "/.well-known/oauth-authorization-server"))) {
+            String url = new TokenReply(
+                            call(HttpMethod.GET, issuer.root() + place).send(byte[].class))
+                    .get("token_endpoint");
+            if (url != null && issuer.root().startsWith("https:") && !url.startsWith("https:")) {
+                throw new TokenFailure(
+                        "the https issuer " + issuer + " names a token endpoint that is not https", null);
+            } else if (url != null) {
+                return url;
+            }
+        }
+        throw new TokenFailure(
+                "the issuer " + issuer + " has no metadata that names a token_endpoint; set auth.oauth2.token-url",
+                null);
+    }
+
+    /** The refresh's own deadline is the limit. */
+    private Call call(HttpMethod method, String url) {
+        return client.request(method, Url.parse(url).toUri())
+                .header(HttpHeaders.ACCEPT, "application/json")
+                .timeout(Duration.ZERO)
+                .acceptStatus(status -> true);
+    }
+}

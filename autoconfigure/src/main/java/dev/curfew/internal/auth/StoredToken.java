@@ -1,0 +1,74 @@
+package dev.curfew.internal.auth;
+
+import dev.curfew.auth.Token;
+import java.time.Instant;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JacksonException;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The text that a store keeps. Every later release must go on reading each version that was ever written. */
+final class StoredToken {
+
+    private static final int VERSION = 1;
+
+    private StoredToken() {}
+
+    /** A null token is a logout. The time makes each write differ, which compare-and-set relies on. */
+    static String write(@Nullable Token token) {
+        ObjectNode json = JsonMapper.shared()
+                .createObjectNode()
+                .put("version", VERSION)
+                .put("savedAt", Instant.now().toString());
+        if (token != null) {
+            json.put("accessToken", token.value())
+                    .put("refreshToken", token.refreshToken())
+                    .put("expiresAt", Objects.toString(token.expiresAt(), null));
+        }
+        return json.toString();
+    }
+
+    static @Nullable Token read(String text) {
+        JsonNode json = open(text);
+        try {
+            if (!json.has("accessToken")) {
+                return null;
+            }
+            return Token.of(json.get("accessToken").stringValue())
+                    .withRefreshToken(
+                            json.hasNonNull("refreshToken")
+                                    ? json.get("refreshToken").stringValue()
+                                    : null)
+                    .withExpiresAt(
+                            json.hasNonNull("expiresAt")
+                                    ? Instant.parse(json.get("expiresAt").stringValue())
+                                    : null);
+        } catch (RuntimeException e) {
+            throw damaged();
+        }
+    }
+
+    /** Reads a JSON object and checks its version. A parser's exception would quote the secrets, so none is kept. */
+    static ObjectNode open(String text) {
+        JsonNode json;
+        try {
+            json = JsonMapper.shared().readTree(text);
+        } catch (JacksonException e) {
+            throw damaged();
+        }
+        if (!(json instanceof ObjectNode object) || !json.path("version").isInt()) {
+            throw damaged();
+        }
+        if (json.get("version").intValue() != VERSION) {
+            throw new TokenFailure(
+                    "it has format version " + json.get("version") + ", which needs a newer Curfew", null);
+        }
+        return object;
+    }
+
+    static TokenFailure damaged() {
+        return new TokenFailure("it is damaged; mend it, or delete it to start again", null);
+    }
+}

@@ -1,0 +1,226 @@
+package dev.curfew.internal.auth;
+
+import dev.curfew.Registration;
+import dev.curfew.auth.Token;
+import dev.curfew.auth.TokenSource;
+import dev.curfew.auth.TokenStore;
+import dev.curfew.internal.http.Durations;
+import dev.curfew.internal.settings.AuthSettings;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.function.Supplier;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Refreshes through a {@link TokenStore}, so that many instances make one refresh between them. The lock saves work;
+ * safety comes from the compare-and-set, which stops an instance that outlived its lease from overwriting a newer token.
+ */
+final class StoredVault extends Vault {
+
+    private static final Log LOG = LogFactory.getLog(StoredVault.class);
+    private static final long POLL_MILLIS = 50;
+
+    private final TokenStore store;
+    private final String key;
+    private final Duration lease;
+    private final boolean replaceable;
+
+    /** The stored text that this process has already made use of. Any other text is news. */
+    private volatile @Nullable String seen;
+
+    /** A token whose refresh token exists nowhere else. It is not used, and no other is fetched, until it is stored. */
+    private volatile @Nullable Unsaved unsaved;
+
+    private record Unsaved(@Nullable String expected, Token token) {}
+
+    /**
+     * Creates the vault.
+     *
+     * @param replaceable whether the source can always give another token, so that a broken store need not stop calls
+     */
+    StoredVault(TokenSource source, AuthSettings settings, TokenStore store, String key, boolean replaceable) {
+        super(source, settings.refresh().timeout());
+        this.store = store;
+        this.key = key;
+        this.lease = settings.store().lease();
+        this.replaceable = replaceable;
+    }
+
+    @Override
+    Obtained obtain(@Nullable Token known, Runnable stillWaiting) throws Exception {
+        try {
+            Unsaved pending = unsaved;
+            Obtained saved = pending == null ? null : save(pending);
+            return saved != null && isLive(saved.token()) ? saved : coordinate(known, stillWaiting);
+        } catch (StoreFailure e) {
+            TokenFailure failure = new TokenFailure(
+                    "the token store " + store + " " + e.getMessage() + " (key " + key + ")", e.getCause());
+            if (!replaceable) {
+                throw failure;
+            }
+            LOG.warn("Going on without the store, because " + failure.getMessage(), e.getCause());
+            Unsaved fetched = unsaved;
+            unsaved = null;
+            return new Obtained(fetched != null ? fetched.token() : fetch(known), false);
+        }
+    }
+
+    private Obtained coordinate(@Nullable Token known, Runnable stillWaiting) throws Exception {
+        long patience = System.nanoTime() + 2 * Durations.nanos(lease);
+        while (true) {
+            Obtained news = news(load());
+            if (news != null) {
+                return news;
+            }
+            Registration lock = guarded("cannot be locked", () -> store.tryLock(key, lease));
+            if (lock != null) {
+                try {
+                    stillWaiting.run();
+                    return refresh(known);
+                } finally {
+                    unlock(lock);
+                }
+            }
+            if (System.nanoTime() - patience > 0) {
+                throw new StoreFailure("stayed locked for twice auth.store.lease", null);
+            }
+            stillWaiting.run();
+            Thread.sleep(POLL_MILLIS);
+        }
+    }
+
+    private Obtained refresh(@Nullable Token known) throws Exception {
+        String text = load();
+        Obtained news = news(text);
+        if (news != null) {
+            return news;
+        }
+        Unsaved fresh = new Unsaved(text, fetch(text == null ? known : parse(text)));
+        unsaved = fresh;
+        Obtained saved = save(fresh);
+        if (saved == null) {
+            throw new TokenFailure("the token was cleared or replaced during the refresh", null);
+        }
+        return saved;
+    }
+
+    /** Returns the token to use, which is another's if the store has moved on; null if that one is of no use. */
+    private @Nullable Obtained save(Unsaved fresh) throws StoreFailure {
+        String text = StoredToken.write(fresh.token());
+        boolean stored = replace(fresh.expected(), text);
+        String current = stored ? text : load();
+        // A store that has lost its data holds nothing newer.
+        if (current == null && replace(null, text)) {
+            current = text;
+        }
+        Token token = current == null ? null : parse(current);
+        unsaved = null;
+        if (fresh.token().equals(token)) {
+            seen = current;
+            return new Obtained(fresh.token(), false);
+        }
+        return news(current);
+    }
+
+    private @Nullable Obtained news(@Nullable String text) throws StoreFailure {
+        Token token = text == null || text.equals(seen) ? null : parse(text);
+        if (token == null || !isLive(token)) {
+            return null;
+        }
+        seen = text;
+        return new Obtained(token, true);
+    }
+
+    @Override
+    void overwrite(@Nullable Token token) {
+        String text = StoredToken.write(token);
+        for (int tries = 0; tries < 10; tries++) {
+            if (store.replace(key, store.load(key), text)) {
+                seen = text;
+                unsaved = null;
+                return;
+            }
+        }
+        throw new TokenFailure("The token store " + store + " kept changing, so the token was not stored", null);
+    }
+
+    @Override
+    void offer(Token replaced, Token token) {
+        try {
+            // Under the lock, or it would make a refresh in progress lose its rotated token.
+            Registration lock = guarded("cannot be locked", () -> store.tryLock(key, lease));
+            if (lock != null) {
+                try {
+                    String before = load();
+                    String text = StoredToken.write(token);
+                    if (unsaved == null && before != null && replaced.equals(parse(before)) && replace(before, text)) {
+                        seen = text;
+                    }
+                } finally {
+                    unlock(lock);
+                }
+            }
+        } catch (StoreFailure e) {
+            LOG.warn(
+                    "A token that a server handed over is only in memory, because the store " + e.getMessage(),
+                    e.getCause());
+        }
+    }
+
+    @Override
+    void flush() {
+        Unsaved pending = unsaved;
+        try {
+            if (pending != null) {
+                save(pending);
+            }
+        } catch (StoreFailure e) {
+            LOG.error(
+                    "The newest token of key " + key + " is lost, because the store " + store + " " + e.getMessage(),
+                    e.getCause());
+        }
+    }
+
+    private static boolean isLive(Token token) {
+        return token.expiresAt() == null || token.expiresAt().isAfter(Instant.now());
+    }
+
+    private static void unlock(Registration lock) {
+        try {
+            lock.close();
+        } catch (RuntimeException e) {
+            LOG.warn("A token store's lock could not be released, and lasts until its lease ends", e);
+        }
+    }
+
+    private @Nullable String load() throws StoreFailure {
+        return guarded("cannot be read", () -> store.load(key));
+    }
+
+    private boolean replace(@Nullable String expected, String text) throws StoreFailure {
+        return Boolean.TRUE.equals(guarded("cannot be written", () -> store.replace(key, expected, text)));
+    }
+
+    private static @Nullable Token parse(String text) throws StoreFailure {
+        return guarded("holds an entry that is left as it is", () -> StoredToken.read(text));
+    }
+
+    private static <T> @Nullable T guarded(String problem, Supplier<@Nullable T> operation) throws StoreFailure {
+        try {
+            return operation.get();
+        } catch (RuntimeException e) {
+            throw new StoreFailure(e instanceof TokenFailure ? problem + ": " + e.getMessage() : problem, e);
+        }
+    }
+
+    private static final class StoreFailure extends Exception {
+
+        private static final long serialVersionUID = 1L;
+
+        StoreFailure(String problem, @Nullable Throwable cause) {
+            super(problem, cause);
+        }
+    }
+}

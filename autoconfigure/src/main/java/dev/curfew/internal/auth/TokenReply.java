@@ -1,0 +1,103 @@
+package dev.curfew.internal.auth;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.curfew.Response;
+import dev.curfew.auth.Token;
+import dev.curfew.internal.http.Durations;
+import dev.curfew.internal.http.Percent;
+import dev.curfew.internal.http.Text;
+import dev.curfew.internal.http.Urls;
+import dev.curfew.internal.settings.Configuration;
+import java.net.URI;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.util.StringUtils;
+import tools.jackson.core.JacksonException;
+import tools.jackson.databind.json.JsonMapper;
+
+/** What a token endpoint said, read as loosely as providers write: JSON or a form, numbers as text, errors with a 200. */
+final class TokenReply {
+
+    private final int status;
+    private final URI uri;
+    private final Map<String, String> fields = new HashMap<>();
+
+    TokenReply(Response<byte[]> response) {
+        this.status = response.status();
+        this.uri = response.uri();
+        String text = Text.decodeLeniently(requireNonNullElse(response.body(), new byte[0]), response.headers())
+                .strip();
+        try {
+            if (text.startsWith("{")) {
+                JsonMapper.shared()
+                        .readTree(text)
+                        .forEachEntry((name, value) ->
+                                put(name, value.isValueNode() && !value.isNull() ? value.asString() : ""));
+            } else if (!text.startsWith("<")) {
+                Urls.decodePairs(text).forEach(pair -> put(pair.getKey(), pair.getValue()));
+            }
+        } catch (JacksonException e) {
+            // It has no fields, then. The parser's message could quote a token.
+        }
+    }
+
+    private void put(String name, String value) {
+        if (!value.isBlank()) {
+            fields.put(Configuration.uniform(name), value);
+        }
+    }
+
+    @Nullable
+    String get(String name) {
+        return fields.get(Configuration.uniform(name));
+    }
+
+    /**
+     * Returns the token, or throws what the endpoint gave as its reason.
+     *
+     * @param secrets what was sent, which providers echo in their errors
+     */
+    Token toToken(Instant asked, List<String> secrets) {
+        String value = get("access_token");
+        if (value != null && status / 100 == 2) {
+            return Token.of(value).withExpiresAt(expiry(asked)).withRefreshToken(get("refresh_token"));
+        }
+        String reason = Stream.of(get("error"), get("error_description"))
+                .filter(Objects::nonNull)
+                .collect(Collectors.joining(": "));
+        for (String secret : secrets) {
+            reason = reason.replace(secret, Urls.MASK).replace(Percent.encode(secret), Urls.MASK);
+        }
+        throw new TokenFailure(
+                "the token endpoint " + Urls.mask(uri) + " answered " + status
+                        + (reason.isEmpty()
+                                ? " with no access_token"
+                                : " (" + Text.printable(StringUtils.truncate(reason, 300)) + ")"),
+                null);
+    }
+
+    /** A lifetime that is missing, zero or nonsense means "until it is rejected". */
+    private @Nullable Instant expiry(Instant asked) {
+        double lifetime = number("expires_in");
+        if (lifetime <= 0) {
+            lifetime = Math.max(number("expires_at"), number("expires_on")) - (double) asked.getEpochSecond();
+        }
+        return lifetime > 0 ? asked.plusNanos(Math.min((long) (lifetime * 1e9), Durations.FOREVER)) : null;
+    }
+
+    private double number(String name) {
+        try {
+            double number = Double.parseDouble(requireNonNullElse(get(name), "0"));
+            return Double.isNaN(number) ? 0 : number;
+        } catch (NumberFormatException e) {
+            return 0;
+        }
+    }
+}

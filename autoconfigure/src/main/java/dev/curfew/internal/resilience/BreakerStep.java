@@ -1,0 +1,88 @@
+package dev.curfew.internal.resilience;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.curfew.CallRejectedException;
+import dev.curfew.CallTimeoutException;
+import dev.curfew.CallTimeoutException.Limit;
+import dev.curfew.Deadline;
+import dev.curfew.NetworkException;
+import dev.curfew.Phase;
+import dev.curfew.RawResponse;
+import dev.curfew.Request;
+import dev.curfew.internal.call.Scope;
+import dev.curfew.internal.call.Step;
+import dev.curfew.internal.settings.ClientSettings;
+import io.github.resilience4j.circuitbreaker.CircuitBreaker;
+import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
+import java.io.IOException;
+import java.util.EnumSet;
+import java.util.Locale;
+import java.util.Set;
+
+/** Resilience4j's circuit breaker. Only what the server is to blame for counts against it. */
+public final class BreakerStep implements Step {
+
+    private static final Set<Phase> ON_OUR_SIDE =
+            EnumSet.of(Phase.QUEUED, Phase.APPLICATION, Phase.TOKEN, Phase.BACKOFF, Phase.POOL);
+
+    /** Resilience4j wants a throwable for each failure, and a status has none. */
+    private final Exception badStatus = new IOException("a status that counts as a failure");
+
+    private final CircuitBreaker breaker;
+
+    public BreakerStep(String client, ClientSettings.CircuitBreaker settings) {
+        breaker = CircuitBreaker.of(
+                client,
+                CircuitBreakerConfig.custom()
+                        .failureRateThreshold((float) settings.failureRateThreshold())
+                        .slidingWindowSize(settings.slidingWindowSize())
+                        .minimumNumberOfCalls(settings.minimumNumberOfCalls())
+                        .waitDurationInOpenState(settings.waitDurationInOpenState())
+                        .permittedNumberOfCallsInHalfOpenState(settings.permittedCallsInHalfOpenState())
+                        .build());
+    }
+
+    /** Such as {@code closed}, {@code open} or {@code half-open}. */
+    public String state() {
+        return breaker.getState().name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+
+    @Override
+    public RawResponse run(Request request, Scope scope, Next next) {
+        if (!breaker.tryAcquirePermission()) {
+            throw new CallRejectedException(
+                    scope.call().info(),
+                    CallRejectedException.Reason.CIRCUIT_OPEN,
+                    "the circuit is open after too many failures. It tries again after circuit-breaker.wait-duration-in-open-state.");
+        }
+        RawResponse response;
+        try {
+            response = next.proceed(request, scope);
+        } catch (Throwable e) {
+            if (isTheServers(e)) {
+                breaker.onError(0, NANOSECONDS, e);
+            } else {
+                breaker.releasePermission();
+            }
+            throw e;
+        }
+        int status = response.status();
+        if (response.fromCache()) {
+            breaker.releasePermission();
+        } else if (status >= 500 || status == 408 || status == 429) {
+            breaker.onError(0, NANOSECONDS, badStatus);
+        } else {
+            breaker.onSuccess(0, NANOSECONDS);
+        }
+        return response;
+    }
+
+    /** A caller with little of its {@link Deadline} left must not open the circuit for everybody. */
+    private static boolean isTheServers(Throwable failure) {
+        return failure instanceof NetworkException
+                || (failure instanceof CallTimeoutException timeout
+                        && timeout.limit() != Limit.DEADLINE
+                        && !ON_OUR_SIDE.contains(timeout.phase()));
+    }
+}

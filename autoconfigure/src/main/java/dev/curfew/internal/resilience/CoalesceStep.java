@@ -1,0 +1,169 @@
+package dev.curfew.internal.resilience;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.curfew.CallTimeoutException;
+import dev.curfew.Phase;
+import dev.curfew.RawResponse;
+import dev.curfew.Request;
+import dev.curfew.internal.call.Abort;
+import dev.curfew.internal.call.Ambient;
+import dev.curfew.internal.call.Bodies;
+import dev.curfew.internal.call.CallOptions;
+import dev.curfew.internal.call.CallState;
+import dev.curfew.internal.call.Scope;
+import dev.curfew.internal.call.Step;
+import dev.curfew.internal.call.Timeouts;
+import io.micrometer.observation.ObservationRegistry;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.springframework.http.HttpMethod;
+
+/**
+ * Lets identical GETs share one exchange. It runs on a helper thread as a call of its own, so that no caller's deadline
+ * or cancellation ends it for the others, and it is aborted when the last caller leaves.
+ */
+public final class CoalesceStep implements Step {
+
+    private final Map<Key, Flight> flights = new HashMap<>(); // guarded by itself, as are the flights' waiters
+    private final Predicate<String> incidental;
+    private final Supplier<Object> identity;
+    private final ObservationRegistry observations;
+
+    private record Key(
+            String uri, List<String> headers, Map<String, Object> attributes, Object identity, List<Object> options) {}
+
+    /**
+     * Creates the step.
+     *
+     * @param incidental tells the headers that differ from call to call and cannot change an answer
+     * @param identity changes whenever the credentials that steps further in will add are another person's
+     */
+    public CoalesceStep(Predicate<String> incidental, Supplier<Object> identity, ObservationRegistry observations) {
+        this.incidental = incidental;
+        this.identity = identity;
+        this.observations = observations;
+    }
+
+    @Override
+    public RawResponse run(Request request, Scope scope, Next next) {
+        CallOptions options = scope.options();
+        if (!request.method().equals(HttpMethod.GET)
+                || request.body() != null
+                || options.reading() != CallOptions.Reading.BUFFER
+                || options.onDownload() != null
+                || Ambient.isRefreshing()
+                || scope.isBranch()) {
+            return next.proceed(request, scope);
+        }
+        scope.check();
+        Key key = keyOf(request, options);
+        Flight flight = join(key, request, scope, next);
+        try {
+            RawResponse shared = scope.await(flight.result, Phase.WAITING);
+            return shared.withBody(shared.bodyAsBytes().clone());
+        } catch (ExecutionException e) {
+            if (e.getCause() instanceof Error error) {
+                throw error;
+            }
+            throw (RuntimeException) requireNonNull(e.getCause());
+        } catch (CallTimeoutException e) {
+            throw new CallTimeoutException(
+                    e.call(), e.limit(), e.timeout(), flight.call.root().phase(), e.timings());
+        } finally {
+            scope.call().countAttempts(flight.call.attempts());
+            leave(key, flight);
+        }
+    }
+
+    private Key keyOf(Request request, CallOptions options) {
+        List<String> headers = new ArrayList<>();
+        request.forEachHeader((name, value) -> {
+            if (!incidental.test(name)) {
+                headers.add(name.toLowerCase(Locale.ROOT) + ":" + value);
+            }
+        });
+        Timeouts limits = options.timeouts();
+        return new Key(
+                request.uri().toString(),
+                headers,
+                request.attributes(),
+                identity.get(),
+                Arrays.asList(
+                        options.home(),
+                        options.skipAuth(),
+                        options.skipCache(),
+                        options.retries(),
+                        options.maxResponseBytes(),
+                        limits.attempt(),
+                        limits.connect(),
+                        limits.socket()));
+    }
+
+    private Flight join(Key key, Request request, Scope scope, Next next) {
+        Flight flight;
+        boolean first;
+        synchronized (flights) {
+            flight = flights.computeIfAbsent(
+                    key,
+                    unused -> new Flight(
+                            new CallState(request, scope.options(), scope.call().workers(), 0, Phase.WAITING)));
+            flight.call.extendTo(scope.call());
+            first = flight.waiters++ == 0;
+        }
+        if (first) {
+            Ambient ambient = Ambient.captureWithoutDeadline(observations);
+            scope.call().workers().helpers().execute(() -> ambient.run(() -> fly(key, flight, request, next)));
+        }
+        return flight;
+    }
+
+    private void fly(Key key, Flight flight, Request request, Next next) {
+        try {
+            RawResponse response;
+            try {
+                response = next.proceed(request, flight.call.root());
+                response = response.status() >= 400 ? Bodies.keepStart(response) : response;
+                response.bodyAsBytes();
+            } finally {
+                // Before anybody has the answer, so that a caller's next call is a new exchange.
+                synchronized (flights) {
+                    flights.remove(key, flight);
+                }
+            }
+            flight.result.complete(response);
+        } catch (Throwable e) {
+            flight.call.earlierFailures().forEach(e::addSuppressed);
+            flight.result.completeExceptionally(e);
+        }
+    }
+
+    private void leave(Key key, Flight flight) {
+        synchronized (flights) {
+            if (--flight.waiters > 0) {
+                return;
+            }
+            flights.remove(key, flight);
+        }
+        flight.call.root().abort(Abort.ENDED);
+    }
+
+    private static final class Flight {
+
+        final CallState call;
+        final CompletableFuture<RawResponse> result = new CompletableFuture<>();
+        int waiters;
+
+        Flight(CallState call) {
+            this.call = call;
+        }
+    }
+}

@@ -1,0 +1,71 @@
+package dev.curfew.internal.steps;
+
+import dev.curfew.NetworkException;
+import dev.curfew.Phase;
+import dev.curfew.RawResponse;
+import dev.curfew.Request;
+import dev.curfew.internal.call.Scope;
+import dev.curfew.internal.call.Step;
+import dev.curfew.internal.host.Application;
+import dev.curfew.internal.http.Origin;
+import dev.curfew.internal.http.Url;
+import java.net.URI;
+import java.util.Locale;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import org.springframework.cloud.client.ServiceInstance;
+import org.springframework.cloud.client.loadbalancer.LoadBalancerClient;
+import org.springframework.cloud.client.loadbalancer.ServiceInstanceChooser;
+
+/** Sends each attempt at an {@code lb://} URL to the instance that Spring Cloud LoadBalancer chooses. */
+public final class BalancerStep implements Step {
+
+    private final ServiceInstanceChooser chooser;
+
+    public BalancerStep(Application application) {
+        this.chooser = application.find(LoadBalancerClient.class).orElseThrow();
+    }
+
+    @Override
+    public RawResponse run(Request request, Scope scope, Next next) {
+        URI uri = request.uri();
+        if (!"lb".equals(uri.getScheme())) {
+            return next.proceed(request, scope);
+        }
+        ServiceInstance instance = choose(uri.getRawAuthority(), scope);
+        String host = instance.getHost().replaceAll("[\\[\\]]", "");
+        Origin origin =
+                new Origin(instance.isSecure() ? "https" : "http", host.toLowerCase(Locale.ROOT), instance.getPort());
+        RawResponse response = next.proceed(request.withUri(moved(uri, origin.toString())), scope);
+        // To the steps further out, the instance is the service: its 401 is the service's.
+        URI answered = response.uri();
+        return answered != null && Origin.of(answered).equals(origin)
+                ? response.withUri(moved(answered, "lb://" + uri.getRawAuthority()))
+                : response;
+    }
+
+    /** Choosing may block on a discovery server, so it runs where the deadline can leave it. */
+    private ServiceInstance choose(String service, Scope scope) {
+        Throwable cause = null;
+        try {
+            ServiceInstance instance = scope.await(
+                    CompletableFuture.supplyAsync(
+                            () -> chooser.choose(service),
+                            scope.call().workers().lookups()),
+                    Phase.DNS);
+            if (instance != null) {
+                return instance;
+            }
+        } catch (ExecutionException e) {
+            cause = e.getCause();
+        }
+        throw new NetworkException(
+                scope.call().info(),
+                "the load balancer has no instance of '" + service + "'. Check that it is registered.",
+                cause);
+    }
+
+    private static URI moved(URI uri, String root) {
+        return new Url(root, null, uri.getRawPath(), uri.getRawQuery()).toUri();
+    }
+}

@@ -1,0 +1,167 @@
+package dev.curfew.internal.steps;
+
+import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
+import dev.curfew.CurfewException;
+import dev.curfew.internal.http.Streams;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.PushbackInputStream;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.zip.GZIPInputStream;
+import java.util.zip.Inflater;
+import java.util.zip.InflaterInputStream;
+import org.brotli.dec.BrotliInputStream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.ClassUtils;
+
+/** Undoes {@code Content-Encoding}, as tolerantly as a browser, except that a body which is cut short fails. */
+public final class Codings {
+
+    private static final boolean BROTLI =
+            ClassUtils.isPresent("org.brotli.dec.BrotliInputStream", Codings.class.getClassLoader());
+    private static final boolean ZSTD =
+            ClassUtils.isPresent("com.github.luben.zstd.ZstdInputStreamNoFinalizer", Codings.class.getClassLoader());
+
+    /** The default {@code Accept-Encoding}. */
+    public static final String ACCEPTED = "gzip, deflate" + (BROTLI ? ", br" : "") + (ZSTD ? ", zstd" : "");
+
+    /** Codings that change the bytes. Anything else in the header, such as "none" or "UTF-8", is a server's mistake. */
+    private static final Set<String> REAL = Set.of(
+            "gzip",
+            "x-gzip",
+            "deflate",
+            "br",
+            "zstd",
+            "compress",
+            "x-compress",
+            "bzip2",
+            "xz",
+            "lzma",
+            "lz4",
+            "snappy",
+            "dcb",
+            "dcz",
+            "aes128gcm");
+
+    private static final int MAX_CODINGS = 5;
+    private static final int BUFFER = 8192;
+
+    private Codings() {}
+
+    /** The codings in the order that they were applied. */
+    static List<String> of(HttpHeaders headers) {
+        List<String> values = headers.get(HttpHeaders.CONTENT_ENCODING);
+        return values == null
+                ? List.of()
+                : Arrays.stream(String.join(",", values)
+                                .toLowerCase(Locale.ROOT)
+                                .split(","))
+                        .map(String::strip)
+                        .filter(REAL::contains)
+                        .toList();
+    }
+
+    /** Reads nothing until it is read itself. */
+    static InputStream decode(
+            InputStream encoded, List<String> codings, Function<IOException, CurfewException> invalid) {
+        return new Streams.Input(encoded) {
+            private @Nullable InputStream decoded;
+
+            @Override
+            public int read(byte[] buffer, int offset, int length) {
+                try {
+                    if (decoded == null) {
+                        decoded = open(source, codings);
+                    }
+                    int read = decoded.read(buffer, offset, length);
+                    if (read < 0) {
+                        // Reaching the end of the message frees the connection, and shows if it was cut after the data.
+                        source.readNBytes(BUFFER);
+                    }
+                    return read;
+                } catch (IOException e) {
+                    throw invalid.apply(e);
+                }
+            }
+
+            @Override
+            public void close() throws IOException {
+                source.close();
+                if (decoded != null) {
+                    decoded.close();
+                }
+            }
+        };
+    }
+
+    private static InputStream open(InputStream encoded, List<String> codings) throws IOException {
+        if (codings.size() > MAX_CODINGS) {
+            throw new IOException("more than " + MAX_CODINGS + " codings");
+        }
+        InputStream in = encoded;
+        for (int i = codings.size() - 1; i >= 0; i--) {
+            in = open(in, codings.get(i));
+        }
+        return in;
+    }
+
+    private static InputStream open(InputStream encoded, String coding) throws IOException {
+        PushbackInputStream in = new PushbackInputStream(encoded, 2) {
+            @Override
+            public int available() {
+                return 1; // or gzip would stop, in silence, at a member that ends where a packet does
+            }
+
+            @Override
+            public int read(byte[] buffer, int offset, int length) throws IOException {
+                // The superclass would block for more after handing out what was pushed back.
+                return super.read(buffer, offset, pos < buf.length ? Math.min(length, buf.length - pos) : length);
+            }
+        };
+        byte[] start = in.readNBytes(2);
+        in.unread(start);
+        int magic = start.length < 2 ? 0 : ((start[0] & 0xff) << 8) | (start[1] & 0xff);
+        boolean zlib = (magic & 0x0f00) == 0x0800 && magic % 31 == 0;
+        if (start.length == 0) {
+            return in;
+        } else if (coding.endsWith("gzip") || coding.equals("deflate")) {
+            return magic == 0x1f8b || (coding.endsWith("gzip") && !zlib)
+                    ? new GZIPInputStream(in, BUFFER)
+                    : inflate(in, !zlib);
+        } else if (coding.equals("br") && BROTLI) {
+            return Brotli.open(in);
+        } else if (coding.equals("zstd") && ZSTD) {
+            return Zstd.open(in);
+        }
+        throw new IOException(
+                coding.equals("br")
+                        ? "add org.brotli:dec"
+                        : coding.equals("zstd") ? "add com.github.luben:zstd-jni" : "there is no decoder for it");
+    }
+
+    private static InputStream inflate(InputStream in, boolean raw) {
+        return new InflaterInputStream(in, new Inflater(raw), BUFFER) {
+            @Override
+            public void close() {
+                inf.end();
+            }
+        };
+    }
+
+    private static final class Brotli {
+        static InputStream open(InputStream in) throws IOException {
+            return new BrotliInputStream(in);
+        }
+    }
+
+    private static final class Zstd {
+        static InputStream open(InputStream in) throws IOException {
+            return new ZstdInputStreamNoFinalizer(in);
+        }
+    }
+}

@@ -1,0 +1,56 @@
+package dev.curfew.internal.steps;
+
+import dev.curfew.RawResponse;
+import dev.curfew.Request;
+import dev.curfew.internal.call.Scope;
+import dev.curfew.internal.call.Step;
+import dev.curfew.internal.engine.CookieJar;
+import dev.curfew.internal.http.Percent;
+import dev.curfew.internal.settings.ClientSettings;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.springframework.http.HttpHeaders;
+
+/** Sends and keeps cookies on every hop, and echoes the XSRF cookie to the client's own origin. */
+public final class CookieStep implements Step {
+
+    private final CookieJar jar;
+    private final ClientSettings.Cookies settings;
+
+    public CookieStep(CookieJar jar, ClientSettings.Cookies settings) {
+        this.jar = jar;
+        this.settings = settings;
+    }
+
+    @Override
+    public RawResponse run(Request request, Scope scope, Next next) {
+        RawResponse response = next.proceed(withCookies(request, scope), scope);
+        if (!response.fromCache()) {
+            jar.save(request.uri(), response.headers().getOrEmpty(HttpHeaders.SET_COOKIE));
+        }
+        return response;
+    }
+
+    private Request withCookies(Request request, Scope scope) {
+        String own = request.header(HttpHeaders.COOKIE);
+        List<String> pairs = new ArrayList<>(own == null ? List.of() : List.of(own.split(";\\s*")));
+        List<String> ownNames =
+                pairs.stream().map(pair -> pair.split("=", 2)[0]).toList();
+        Request result = request;
+        for (Map.Entry<String, String> cookie : jar.load(request.uri())) {
+            if (!ownNames.contains(cookie.getKey())) {
+                pairs.add(cookie.getKey() + "=" + cookie.getValue());
+            }
+            if (cookie.getKey().equals(settings.xsrfCookie())
+                    && result.header(settings.xsrfHeader()) == null
+                    && scope.options().home() != null
+                    && scope.options().isHome(request.uri())) {
+                String decoded = Percent.decode(cookie.getValue());
+                result = result.withHeader(
+                        settings.xsrfHeader(), decoded.matches("[ -~]*") ? decoded : cookie.getValue());
+            }
+        }
+        return pairs.isEmpty() ? result : result.withHeader(HttpHeaders.COOKIE, String.join("; ", pairs));
+    }
+}
