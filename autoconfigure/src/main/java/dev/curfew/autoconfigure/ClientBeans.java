@@ -1,0 +1,120 @@
+package dev.curfew.autoconfigure;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.curfew.CurfewClient;
+import dev.curfew.internal.bridge.ServiceAdapter;
+import dev.curfew.internal.settings.Configuration;
+import dev.curfew.internal.settings.InvalidSettingsException;
+import dev.curfew.internal.settings.Problem;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.config.RuntimeBeanReference;
+import org.springframework.beans.factory.support.BeanDefinitionRegistry;
+import org.springframework.beans.factory.support.BeanDefinitionRegistryPostProcessor;
+import org.springframework.beans.factory.support.RootBeanDefinition;
+import org.springframework.core.env.ConfigurableEnvironment;
+
+/**
+ * Registers a bean definition for each client and service. They hold nothing but a name, so they survive AOT
+ * processing and still take their settings from the environment that the application runs in.
+ */
+final class ClientBeans implements BeanDefinitionRegistryPostProcessor {
+
+    private final ConfigurableEnvironment environment;
+    private @Nullable Configuration configuration;
+
+    ClientBeans(ConfigurableEnvironment environment) {
+        this.environment = environment;
+    }
+
+    /** Read again after the post-processors, some of which add property sources. */
+    synchronized Configuration configuration() {
+        if (configuration == null) {
+            configuration = new Configuration(environment);
+        }
+        return configuration;
+    }
+
+    @Override
+    public void postProcessBeanDefinitionRegistry(BeanDefinitionRegistry registry) {
+        ConfigurableListableBeanFactory beans = (ConfigurableListableBeanFactory) registry;
+        Configuration early = new Configuration(environment);
+        // Otherwise the first bean that misses its client would hide the misspelt key behind it.
+        if (early.hasStrayKeys()) {
+            InvalidSettingsException.throwIfAny(early.problems());
+        }
+        for (String name : early.names()) {
+            String alias = camelCase(name);
+            if (!isTaken(beans, name, name) && (alias.equals(name) || !isTaken(beans, alias, name))) {
+                registry.registerBeanDefinition(
+                        name, definition(CurfewClient.class, CurfewAutoConfiguration.REGISTRY, "get", name));
+            }
+            if (beans.containsBean(name) != beans.containsBean(alias)) {
+                registry.registerAlias(
+                        beans.containsBean(name) ? name : alias, beans.containsBean(name) ? alias : name);
+            }
+            early.services(name).forEach(service -> registerService(registry, beans, name, service));
+        }
+    }
+
+    /** Whether the application has its own client of that name, which wins. */
+    private static boolean isTaken(ConfigurableListableBeanFactory beans, String beanName, String client) {
+        if (!beans.containsLocalBean(beanName)) {
+            return false;
+        }
+        Class<?> type = beans.getType(beanName, false);
+        if (type != null && !CurfewClient.class.isAssignableFrom(type)) {
+            InvalidSettingsException.throwIfAny(List.of(new Problem(
+                    "curfew.clients." + client,
+                    null,
+                    "the bean name '" + beanName + "' is taken by a " + type.getName()
+                            + ". Rename the client or that bean.")));
+        }
+        return true;
+    }
+
+    private static void registerService(
+            BeanDefinitionRegistry registry, ConfigurableListableBeanFactory beans, String client, String service) {
+        Class<?> type;
+        try {
+            type = ServiceAdapter.load(service, requireNonNull(beans.getBeanClassLoader()));
+        } catch (IllegalArgumentException e) {
+
+            return; // listed with the other faults when the clients are created
+        }
+        String name = camelCase(client) + type.getSimpleName();
+        if (!beans.containsLocalBean(name)) {
+            RootBeanDefinition definition = definition(type, null, "service", type);
+            definition.setBeanClass(ClientBeans.class);
+            definition.getConstructorArgumentValues().addIndexedArgumentValue(1, new RuntimeBeanReference(client));
+            definition.setFallback(true); // the application's own bean of the type wins
+            registry.registerBeanDefinition(name, definition);
+        }
+    }
+
+    /** The factory method of service beans. */
+    static <S> S service(Class<S> type, CurfewClient client) {
+        return client.service(type);
+    }
+
+    private static RootBeanDefinition definition(
+            Class<?> type, @Nullable String factoryBean, String factoryMethod, Object argument) {
+        RootBeanDefinition definition = new RootBeanDefinition();
+        definition.setTargetType(type);
+        definition.setFactoryBeanName(factoryBean);
+        definition.setUniqueFactoryMethodName(factoryMethod);
+        definition.getConstructorArgumentValues().addIndexedArgumentValue(0, argument);
+        return definition;
+    }
+
+    private static String camelCase(String name) {
+        return Pattern.compile("[-_.]+(.)")
+                .matcher(name)
+                .replaceAll(match -> Matcher.quoteReplacement(match.group(1).toUpperCase(Locale.ROOT)));
+    }
+}

@@ -1,0 +1,24 @@
+package dev.curfew.internal.body;
+
+import dev.curfew.RequestBody;
+import java.io.Closeable;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A body that is ready to send.
+ *
+ * @param filename the name to give it as a part, if it is a file
+ * @param streams the caller's streams in it, to close when the call ends
+ */
+public record Encoded(
+        RequestBody body, String contentType, @Nullable String filename, List<Closeable> streams) {
+
+    static Encoded of(byte[] bytes, String contentType) {
+        return new Encoded(RequestBody.of(bytes), contentType, null, List.of());
+    }
+
+    Encoded withContentType(@Nullable String other) {
+        return other == null ? this : new Encoded(body, other, filename, streams);
+    }
+}

@@ -1,0 +1,117 @@
+package dev.curfew.internal.body;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.curfew.BodyTransformer;
+import dev.curfew.internal.http.Text;
+import java.lang.reflect.Type;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpEntity;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.MediaType;
+import org.springframework.util.MultiValueMap;
+import org.springframework.util.StringUtils;
+
+/** Turns what a caller gave into bytes before a connection is taken. Only files and streams are left for later. */
+public final class Encoder {
+
+    private final Converters converters;
+    private final Flattener flattener;
+    private final Pairs pairs;
+
+    public Encoder(Converters converters, Flattener flattener, Pairs pairs) {
+        this.converters = converters;
+        this.flattener = flattener;
+        this.pairs = pairs;
+    }
+
+    /**
+     * Encodes a body.
+     *
+     * @param contentType the one that was set by hand or by default, which picks the encoding of an object
+     * @param declaredLength a hand-set {@code Content-Length}, or -1
+     */
+    public Encoded encode(
+            Payload payload, List<BodyTransformer> transformers, @Nullable String contentType, long declaredLength) {
+        Object value = payload.value();
+        for (BodyTransformer transformer : transformers) {
+            value = requireNonNull(transformer.beforeEncode(value), "A BodyTransformer returned null");
+        }
+        Encoded encoded = switch (payload.kind()) {
+            case FORM -> form(value, contentType);
+            case MULTIPART -> multipart(value, contentType);
+            case BODY ->
+                body(
+                        value,
+                        value.getClass() == payload.value().getClass() ? payload.type() : null,
+                        contentType,
+                        declaredLength);
+        };
+        if (!encoded.body().repeatable() && payload.spent().getAndSet(true)) {
+            throw new IllegalArgumentException(
+                    "This call's body is a stream that has already been sent. Give it a new one, or a Path or byte[].");
+        }
+        return encoded;
+    }
+
+    private Encoded body(Object value, @Nullable Type type, @Nullable String contentType, long declaredLength) {
+        if (value instanceof CharSequence text) {
+            return Encoded.of(Text.encode(text, Text.charsetOf(contentType)), "text/plain;charset=UTF-8")
+                    .withContentType(contentType);
+        }
+        Encoded raw = RawBodies.of(value, declaredLength);
+        if (raw != null) {
+            return raw.withContentType(contentType);
+        } else if (isForm(contentType)) {
+            return form(value, contentType);
+        } else if (isMultipart(contentType)) {
+            return multipart(value, contentType);
+        } else if (contentType == null && value instanceof MultiValueMap<?, ?> map) {
+            // As for RestClient.
+            return map.values().stream().flatMap(List::stream).allMatch(each -> each == null || each instanceof String)
+                    ? form(value, null)
+                    : multipart(value, null);
+        }
+        return converters.write(value, requireNonNullElse(type, value.getClass()), contentType);
+    }
+
+    private Encoded form(Object value, @Nullable String contentType) {
+        String text = String.join(
+                "&", pairs.encode(List.copyOf(flattener.entries(value).entrySet())));
+        return Encoded.of(text.getBytes(US_ASCII), MediaType.APPLICATION_FORM_URLENCODED_VALUE)
+                .withContentType(isForm(contentType) ? contentType : null);
+    }
+
+    private Encoded multipart(Object value, @Nullable String contentType) {
+        Multipart multipart = new Multipart();
+        pairs.forEach(flattener.entries(value), (name, part) -> {
+            if (part instanceof String text) {
+                multipart.addText(name, text);
+            } else if (part instanceof HttpEntity<?> entity) {
+                HttpHeaders headers = entity.getHeaders();
+                multipart.add(
+                        name,
+                        body(
+                                requireNonNullElse(entity.getBody(), ""),
+                                null,
+                                headers.getFirst(HttpHeaders.CONTENT_TYPE),
+                                headers.getContentLength()),
+                        headers);
+            } else {
+                multipart.add(name, body(part, null, null, -1), HttpHeaders.EMPTY);
+            }
+        });
+        return multipart.finish(isMultipart(contentType) ? contentType : null);
+    }
+
+    private static boolean isForm(@Nullable String contentType) {
+        return StringUtils.startsWithIgnoreCase(contentType, MediaType.APPLICATION_FORM_URLENCODED_VALUE);
+    }
+
+    private static boolean isMultipart(@Nullable String contentType) {
+        return StringUtils.startsWithIgnoreCase(contentType, "multipart/");
+    }
+}

@@ -1,0 +1,99 @@
+package dev.curfew.internal.body;
+
+import dev.curfew.ParamsSerializer;
+import dev.curfew.internal.http.Text;
+import dev.curfew.internal.http.Urls;
+import dev.curfew.internal.settings.ParamsSettings;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.util.StringUtils;
+
+/** Writes trees of parameters as name and value pairs, in the formats of {@code params.*} and as axios does. */
+public final class Pairs {
+
+    private final ParamsSettings settings;
+    private final @Nullable Supplier<ParamsSerializer> serializer;
+
+    public Pairs(ParamsSettings settings, @Nullable Supplier<ParamsSerializer> serializer) {
+        this.settings = settings;
+        this.serializer = serializer;
+    }
+
+    /** The encoded pairs of a query or form. A name may come more than once. */
+    public List<String> encode(List<Map.Entry<String, Object>> params) {
+        List<String> encoded = new ArrayList<>();
+        BiConsumer<String, Object> add = (name, value) -> {
+            if (!(value instanceof String text)) {
+                throw new IllegalArgumentException(
+                        "Parameter '" + Text.printable(name) + "' is a file, which only multipart(...) can send");
+            }
+            encoded.add(Urls.encodePair(name, text));
+        };
+        if (serializer == null) {
+            params.forEach(param -> write(param.getKey(), param.getValue(), false, add));
+        } else if (!params.isEmpty()) {
+            Map<String, Object> merged = new LinkedHashMap<>();
+            params.forEach(param -> merged.merge(
+                    param.getKey(),
+                    param.getValue(),
+                    (a, b) -> Stream.concat(elements(a), elements(b)).toList()));
+            serializer.get().serialize(merged).forEach(pair -> add.accept(pair.getKey(), pair.getValue()));
+        }
+        return encoded;
+    }
+
+    private static Stream<?> elements(Object value) {
+        return value instanceof List<?> list ? list.stream() : Stream.of(value);
+    }
+
+    /** Visits the leaves, which are text or files. */
+    void forEach(Map<String, Object> params, BiConsumer<String, Object> action) {
+        params.forEach((name, value) -> write(name, value, false, action));
+    }
+
+    private void write(String name, @Nullable Object value, boolean nested, BiConsumer<String, Object> out) {
+        if (value instanceof Map<?, ?> map) {
+            map.forEach((key, child) -> write(
+                    settings.nesting() == ParamsSettings.Nesting.DOTS ? name + "." + key : name + "[" + key + "]",
+                    child,
+                    true,
+                    out));
+        } else if (value instanceof List<?> list) {
+            writeList(name, list, nested, out);
+        } else if (value != null) {
+            out.accept(name, value);
+        }
+    }
+
+    private void writeList(String written, List<?> list, boolean nested, BiConsumer<String, Object> out) {
+        List<?> present = list.stream().filter(Objects::nonNull).toList();
+        boolean flat = present.stream().noneMatch(each -> each instanceof Map || each instanceof List);
+        String name = written.endsWith("[]") ? written.substring(0, written.length() - 2) : written;
+        ParamsSettings.ArrayFormat format =
+                written.endsWith("[]") ? ParamsSettings.ArrayFormat.BRACKETS : settings.arrays();
+        if (format == ParamsSettings.ArrayFormat.COMMA && present.stream().allMatch(String.class::isInstance)) {
+            if (!present.isEmpty()) {
+                out.accept(name, StringUtils.collectionToCommaDelimitedString(present));
+            }
+            return;
+        }
+        // Only an index can say which element a nested value belongs to.
+        boolean indexed = !flat
+                || format == ParamsSettings.ArrayFormat.INDICES
+                || (nested && settings.nesting() == ParamsSettings.Nesting.BRACKETS);
+        for (int i = 0; i < list.size(); i++) {
+            write(
+                    indexed ? name + "[" + i + "]" : format == ParamsSettings.ArrayFormat.BRACKETS ? name + "[]" : name,
+                    list.get(i),
+                    true,
+                    out);
+        }
+    }
+}

@@ -1,0 +1,117 @@
+package dev.curfew.internal.body;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.curfew.RequestBody;
+import java.io.ByteArrayInputStream;
+import java.io.Closeable;
+import java.io.File;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.io.AbstractResource;
+import org.springframework.core.io.InputStreamResource;
+import org.springframework.core.io.InputStreamSource;
+import org.springframework.core.io.Resource;
+import org.springframework.http.MediaType;
+import org.springframework.http.MediaTypeFactory;
+import org.springframework.util.ReflectionUtils;
+
+/** Bytes, files and streams, which go as they are and are never held in memory whole. */
+final class RawBodies {
+
+    private static final String BLOB = "blob"; // what a browser calls a file with no name
+
+    private RawBodies() {}
+
+    /**
+     * Returns the body, or null if the value is not one of these.
+     *
+     * @param declaredLength a hand-set {@code Content-Length} or -1, for a source that cannot tell its own
+     */
+    static @Nullable Encoded of(Object value, long declaredLength) {
+        try {
+            if (value instanceof byte[] bytes) {
+                return file(RequestBody.of(bytes), null, List.of());
+            } else if (value instanceof RequestBody body) {
+                return file(body, null, List.of());
+            } else if (value instanceof Path || value instanceof File) {
+                Path path = value instanceof File file ? file.toPath() : (Path) value;
+                BasicFileAttributes attributes = Files.readAttributes(path, BasicFileAttributes.class);
+                if (attributes.isDirectory() || !Files.isReadable(path)) {
+                    throw new IOException(path + " is not a readable file");
+                }
+                boolean regular = attributes.isRegularFile();
+                return file(
+                        new Streamed(
+                                () -> Files.newInputStream(path),
+                                regular ? attributes.size() : declaredLength,
+                                regular),
+                        String.valueOf(path.getFileName()),
+                        List.of());
+            } else if (value instanceof InputStream stream) {
+                return file(new Streamed(() -> stream, lengthOf(stream, declaredLength), false), null, List.of(stream));
+            } else if (value instanceof Resource resource) {
+                // Asked for its length, a stream's resource would count its way through the stream.
+                boolean unknown = resource instanceof InputStreamResource
+                        && requireNonNull(ReflectionUtils.findMethod(resource.getClass(), "contentLength"))
+                                        .getDeclaringClass()
+                                == AbstractResource.class;
+                return file(
+                        new Streamed(resource, unknown ? declaredLength : resource.contentLength(), !resource.isOpen()),
+                        resource.getFilename(),
+                        List.of());
+            }
+            return null;
+        } catch (IOException e) {
+            throw new IllegalArgumentException("The body cannot be read: " + e, e);
+        }
+    }
+
+    private static long lengthOf(InputStream stream, long declared) throws IOException {
+        if (stream instanceof FileInputStream file && file.getChannel().size() > 0) {
+            return file.getChannel().size() - file.getChannel().position();
+        }
+        return stream.getClass() == ByteArrayInputStream.class ? stream.available() : declared;
+    }
+
+    private static Encoded file(RequestBody body, @Nullable String name, List<Closeable> streams) {
+        return new Encoded(
+                body,
+                MediaTypeFactory.getMediaType(name)
+                        .orElse(MediaType.APPLICATION_OCTET_STREAM)
+                        .toString(),
+                requireNonNullElse(name, BLOB),
+                streams);
+    }
+
+    private record Streamed(InputStreamSource source, long contentLength, boolean repeatable, AtomicBoolean opened)
+            implements RequestBody {
+
+        Streamed(InputStreamSource source, long contentLength, boolean repeatable) {
+            this(source, contentLength, repeatable, new AtomicBoolean());
+        }
+
+        @Override
+        public void writeTo(OutputStream out) throws IOException {
+            if (!repeatable && opened.getAndSet(true)) {
+                throw new IllegalStateException(
+                        "The body is a stream that has already been read. An interceptor that reads it must pass on RequestBody.of(bytes).");
+            }
+            try (InputStream in = source.getInputStream()) {
+                byte[] buffer = new byte[(int) (contentLength < 0 ? 8192 : Math.min(contentLength + 1, 64 * 1024))];
+                for (int read = in.read(buffer); read >= 0; read = in.read(buffer)) {
+                    out.write(buffer, 0, read);
+                }
+            }
+        }
+    }
+}

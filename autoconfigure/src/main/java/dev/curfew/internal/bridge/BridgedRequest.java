@@ -1,0 +1,137 @@
+package dev.curfew.internal.bridge;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.curfew.Call;
+import dev.curfew.CurfewClient;
+import dev.curfew.CurfewException;
+import dev.curfew.RawResponse;
+import dev.curfew.RequestBody;
+import dev.curfew.Response;
+import dev.curfew.internal.http.Streams;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.URI;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.StreamingHttpOutputMessage;
+import org.springframework.http.client.AbstractClientHttpRequest;
+import org.springframework.http.client.ClientHttpResponse;
+import org.springframework.util.FastByteArrayOutputStream;
+import org.springframework.util.StreamUtils;
+import org.springframework.util.StringUtils;
+import org.springframework.web.client.ResourceAccessException;
+import org.springframework.web.client.RestClient;
+
+/** A request of a {@code RestClient} that goes through a Curfew client. */
+public final class BridgedRequest extends AbstractClientHttpRequest implements StreamingHttpOutputMessage {
+
+    /** Where RestClient leaves the template, which metrics want. */
+    public static final String URI_TEMPLATE = RestClient.class.getName() + ".uriTemplate";
+
+    private final CurfewClient client;
+    private final HttpMethod method;
+    private final URI uri;
+    private final boolean buffer;
+    private final FastByteArrayOutputStream written = new FastByteArrayOutputStream();
+    private @Nullable Body body;
+
+    /** With {@code buffer}, the response is read whole before RestClient sees it. */
+    public BridgedRequest(CurfewClient client, HttpMethod method, URI uri, boolean buffer) {
+        this.client = client;
+        this.method = method;
+        this.uri = uri;
+        this.buffer = buffer;
+    }
+
+    @Override
+    public HttpMethod getMethod() {
+        return method;
+    }
+
+    @Override
+    public URI getURI() {
+        return uri;
+    }
+
+    @Override
+    public void setBody(Body body) {
+        this.body = body;
+    }
+
+    @Override
+    protected OutputStream getBodyInternal(HttpHeaders headers) {
+        return written;
+    }
+
+    @Override
+    protected ClientHttpResponse executeInternal(HttpHeaders headers) throws IOException {
+        Call call = client.request(method, uri).acceptStatus(status -> true).skipEnvelope();
+        copy(headers, getAttributes(), call);
+        long length = headers.getContentLength();
+        if (body != null
+                && (length >= 0
+                        || !body.repeatable()
+                        || StringUtils.startsWithIgnoreCase(
+                                headers.getFirst(HttpHeaders.CONTENT_TYPE), "multipart/"))) {
+            call.body(new Streamed(body, length));
+        } else if (body != null || written.size() > 0) {
+            // JSON comes with no length, and some servers insist on one.
+            call.body(RequestBody.of(body != null ? new Streamed(body, -1).bytes() : written.toByteArrayUnsafe()));
+        }
+        try {
+            if (buffer) {
+                Response<byte[]> response = call.send(byte[].class);
+                return new BridgedResponse(RawResponse.of(
+                        response.status(), response.headers(), requireNonNullElse(response.body(), new byte[0])));
+            }
+            Response<InputStream> response = call.stream();
+            return new BridgedResponse(RawResponse.of(
+                    response.status(), response.headers(), new Streams.Input(requireNonNull(response.body())) {
+                        @Override
+                        public int read(byte[] bytes, int offset, int count) throws IOException {
+                            try {
+                                return source.read(bytes, offset, count);
+                            } catch (CurfewException e) {
+                                throw translate(e);
+                            }
+                        }
+                    }));
+        } catch (CurfewException e) {
+            throw translate(e);
+        }
+    }
+
+    static void copy(HttpHeaders headers, Map<String, Object> attributes, Call call) {
+        headers.forEach((name, values) ->
+                call.header(name, String.join(name.equalsIgnoreCase(HttpHeaders.COOKIE) ? "; " : ", ", values)));
+        attributes.forEach((name, value) -> {
+            if (value != null) {
+                call.attribute(name, value);
+            }
+        });
+    }
+
+    private static ResourceAccessException translate(CurfewException failure) {
+        ResourceAccessException translated = new ResourceAccessException(String.valueOf(failure.getMessage()));
+        translated.initCause(failure);
+        return translated;
+    }
+
+    private record Streamed(Body body, long contentLength) implements RequestBody {
+
+        @Override
+        public boolean repeatable() {
+            return body.repeatable();
+        }
+
+        @Override
+        public void writeTo(OutputStream out) throws IOException {
+            body.writeTo(StreamUtils.nonClosing(out));
+        }
+    }
+}

@@ -1,0 +1,156 @@
+package dev.curfew.internal.bridge;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.curfew.RawResponse;
+import dev.curfew.Request;
+import dev.curfew.internal.host.Application;
+import dev.curfew.internal.http.Origin;
+import dev.curfew.internal.http.Urls;
+import io.micrometer.common.KeyValue;
+import io.micrometer.observation.Observation;
+import io.micrometer.observation.ObservationRegistry;
+import java.io.OutputStream;
+import java.net.URI;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.client.AbstractClientHttpRequest;
+import org.springframework.http.client.ClientHttpResponse;
+import org.springframework.http.client.observation.ClientHttpObservationDocumentation;
+import org.springframework.http.client.observation.ClientRequestObservationContext;
+import org.springframework.http.client.observation.ClientRequestObservationConvention;
+import org.springframework.http.client.observation.DefaultClientRequestObservationConvention;
+
+/** Observes a client's calls as RestClient's are, so that the same dashboards, conventions and tracers apply. */
+public final class Observer {
+
+    /** Callers can put ids in a path and call any host, and each distinct tag value is a meter. */
+    private static final int MAX_TAG_VALUES = 100;
+
+    private final ObservationRegistry registry;
+    private final @Nullable ClientRequestObservationConvention custom;
+    private final ClientRequestObservationConvention standard;
+    private final Set<String> templates = ConcurrentHashMap.newKeySet();
+    private final Set<String> hosts = ConcurrentHashMap.newKeySet();
+
+    public Observer(ObservationRegistry registry, Application application) {
+        this.registry = registry;
+        this.custom = application.find(ClientRequestObservationConvention.class).orElse(null);
+        this.standard =
+                new DefaultClientRequestObservationConvention(requireNonNullElse(
+                        application.property("management.observations.http.client.requests.name"),
+                        "http.client.requests")) {
+                    @Override
+                    protected KeyValue clientName(ClientRequestObservationContext context) {
+                        return KeyValue.of(
+                                "client.name",
+                                bounded(
+                                        hosts,
+                                        Origin.of(requireNonNull(context.getCarrier())
+                                                        .getURI())
+                                                .host()));
+                    }
+                };
+    }
+
+    private static String bounded(Set<String> seen, String value) {
+        if (seen.size() < MAX_TAG_VALUES) {
+            seen.add(value);
+        }
+        return seen.contains(value) ? value : "other";
+    }
+
+    /** Starts an observation under the thread's current one, or returns null if nothing would come of it. */
+    public @Nullable Watch start(Request request, @Nullable String template) {
+        if (registry.isNoop()) {
+            return null;
+        }
+        Carrier carrier = new Carrier(
+                request.method(),
+                request.uri().getRawQuery() == null ? request.uri() : URI.create(Urls.mask(request.uri())));
+        ClientRequestObservationContext context = new ClientRequestObservationContext(carrier);
+        context.setUriTemplate(
+                template == null ? null : bounded(templates, Urls.mask(template).split("\\?", 2)[0]));
+        return new Watch(
+                ClientHttpObservationDocumentation.HTTP_CLIENT_EXCHANGES
+                        .observation(custom, standard, () -> context, registry)
+                        .start(),
+                context,
+                carrier);
+    }
+
+    /** The observation of one call. */
+    public static final class Watch {
+
+        private final Observation observation;
+        private final ClientRequestObservationContext context;
+        private final Carrier carrier;
+
+        private Watch(Observation observation, ClientRequestObservationContext context, Carrier carrier) {
+            this.observation = observation;
+            this.context = context;
+            this.carrier = carrier;
+        }
+
+        public Observation.Scope open() {
+            return observation.openScope();
+        }
+
+        public Request withTraceHeaders(Request request) {
+            Request traced = request;
+            for (Map.Entry<String, List<String>> header : carrier.getHeaders().headerSet()) {
+                traced = traced.withHeader(header.getKey(), String.join(",", header.getValue()));
+            }
+            return traced;
+        }
+
+        /** A status of zero means that there was no answer. */
+        public void stop(int status, @Nullable Throwable failure) {
+            if (status != 0) {
+                context.setResponse(new BridgedResponse(RawResponse.of(status)));
+            }
+            if (failure != null) {
+                observation.error(failure);
+            }
+            observation.stop();
+        }
+    }
+
+    /** What conventions read and tracers write to. Its URL is masked, since it ends up in traces. */
+    private static final class Carrier extends AbstractClientHttpRequest {
+
+        private final HttpMethod method;
+        private final URI uri;
+
+        Carrier(HttpMethod method, URI uri) {
+            this.method = method;
+            this.uri = uri;
+        }
+
+        @Override
+        public HttpMethod getMethod() {
+            return method;
+        }
+
+        @Override
+        public URI getURI() {
+            return uri;
+        }
+
+        @Override
+        protected OutputStream getBodyInternal(HttpHeaders headers) {
+            return OutputStream.nullOutputStream();
+        }
+
+        @Override
+        protected ClientHttpResponse executeInternal(HttpHeaders headers) {
+            throw new UnsupportedOperationException("This request only describes a call");
+        }
+    }
+}

@@ -1,0 +1,110 @@
+package dev.curfew.internal.client;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.curfew.CallRejectedException;
+import dev.curfew.CurfewException;
+import dev.curfew.Phase;
+import dev.curfew.Response;
+import dev.curfew.internal.call.Abort;
+import dev.curfew.internal.call.Ambient;
+import dev.curfew.internal.call.Scope;
+import dev.curfew.internal.call.Workers;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+
+/** Runs a call on another thread, and fails its future on time even while it is queued or in the application's code. */
+final class AsyncSend<T, R> {
+
+    /** A worker that is only in I/O wakes well within this, and completes the future itself after giving everything back. */
+    private static final long GRACE_NANOS = MILLISECONDS.toNanos(20);
+
+    private final Send send;
+    private final Reader<T> reader;
+    private final Function<Response<T>, R> result;
+    private final CompletableFuture<R> future = new CompletableFuture<>();
+    private final AtomicBoolean claimed = new AtomicBoolean();
+
+    private AsyncSend(Send send, Reader<T> reader, Function<Response<T>, R> result) {
+        this.send = send;
+        this.reader = reader;
+        this.result = result;
+    }
+
+    static <T, R> CompletableFuture<R> start(
+            DefaultClient client, Draft draft, Reader<T> reader, Function<Response<T>, R> result) {
+        Shared shared = client.core.shared;
+        // The calls that wait for a token may hold every thread, so a token source's own call needs another.
+        Executor executor = Ambient.isRefreshing()
+                ? shared.workers().helpers()
+                : shared.async().get();
+        AsyncSend<T, R> async =
+                new AsyncSend<>(new Send(client, draft, reader.reading(), Phase.QUEUED), reader, result);
+        async.submit(executor);
+        return async.future;
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // the callback cannot fail
+    private void submit(Executor executor) {
+        Scope root = send.root();
+        if (root.isAborted()) {
+            failUnstarted();
+            return;
+        }
+        root.onAbort(this::aborted);
+        future.whenComplete((value, failure) -> root.abort(Abort.cancelled("its future was cancelled or completed")));
+        Ambient ambient = Ambient.capture(send.wiring().parts().observations);
+        try {
+            executor.execute(() -> {
+                if (claimed.compareAndSet(false, true)) {
+                    work(ambient);
+                }
+            });
+        } catch (RejectedExecutionException e) {
+            root.abort(info -> new CallRejectedException(
+                    info,
+                    CallRejectedException.Reason.EXECUTOR_REFUSED,
+                    "the executor refused it. See curfew.async.executor."));
+        }
+    }
+
+    private void work(Ambient ambient) {
+        try {
+            ambient.run(() -> {
+                try {
+                    future.complete(result.apply(send.run(reader)));
+                } catch (Throwable e) {
+                    future.completeExceptionally(e);
+                }
+            });
+        } catch (Throwable e) {
+            send.end(); // the context could not be restored
+            future.completeExceptionally(e);
+        }
+    }
+
+    private void aborted() {
+        Workers workers = send.root().call().workers();
+        if (claimed.compareAndSet(false, true)) {
+            workers.notifier().execute(this::failUnstarted);
+        } else if (!send.hasEnded() && !future.isDone()) {
+            workers.after(GRACE_NANOS, () -> {
+                if (!future.isDone()) {
+                    workers.notifier()
+                            .execute(() -> future.completeExceptionally(
+                                    requireNonNull(send.root().failure())));
+                }
+            });
+        }
+    }
+
+    private void failUnstarted() {
+        CurfewException failure = requireNonNull(send.root().failure());
+        send.fail(failure, 0);
+        future.completeExceptionally(failure);
+    }
+}

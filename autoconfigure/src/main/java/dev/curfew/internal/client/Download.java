@@ -1,0 +1,76 @@
+package dev.curfew.internal.client;
+
+import dev.curfew.RawResponse;
+import dev.curfew.internal.call.CallOptions;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.UUID;
+import org.apache.commons.logging.LogFactory;
+
+/** Saves a body beside its file and then moves it there, so that the file is never seen in part. */
+final class Download implements Reader<Path>, AutoCloseable {
+
+    private final Path file;
+    private final Path part;
+
+    /** Fails before anything is sent if the place cannot be written. */
+    Download(Path file) {
+        this.file = file;
+        this.part = file.toAbsolutePath().resolveSibling(".curfew-" + UUID.randomUUID() + ".part");
+        try {
+            if (Files.isDirectory(file)) {
+                throw new IOException("it is a directory");
+            }
+            Files.createFile(part);
+        } catch (IOException e) {
+            throw new IllegalArgumentException(
+                    "Cannot download to " + file + ": "
+                            + (e instanceof NoSuchFileException ? "its directory does not exist" : e),
+                    e);
+        }
+    }
+
+    @Override
+    public CallOptions.Reading reading() {
+        return CallOptions.Reading.STREAM;
+    }
+
+    @Override
+    public Path read(RawResponse response, Send send) {
+        try (response) {
+            if (response.status() != 304) { // which says that the older file is still right
+                copy(response.bodyAsStream());
+                Files.move(part, file, StandardCopyOption.ATOMIC_MOVE);
+            }
+            return file;
+        } catch (IOException e) {
+            send.root().check();
+            throw new UncheckedIOException(
+                    "Could not save " + send.root().call().info() + " to " + file, e);
+        }
+    }
+
+    private void copy(InputStream body) throws IOException {
+        try (OutputStream out = Files.newOutputStream(part)) {
+            byte[] buffer = new byte[64 * 1024];
+            for (int read = body.read(buffer); read >= 0; read = body.read(buffer)) {
+                out.write(buffer, 0, read);
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        try {
+            Files.deleteIfExists(part);
+        } catch (IOException e) {
+            LogFactory.getLog(Download.class).warn("Could not delete " + part, e);
+        }
+    }
+}

@@ -1,0 +1,187 @@
+package dev.curfew.internal.client;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.curfew.CallRejectedException;
+import dev.curfew.CallTimeoutException;
+import dev.curfew.CallTimeoutException.Limit;
+import dev.curfew.CancelSignal;
+import dev.curfew.Deadline;
+import dev.curfew.Phase;
+import dev.curfew.RawResponse;
+import dev.curfew.Registration;
+import dev.curfew.Response;
+import dev.curfew.ResponseException;
+import dev.curfew.StatusException;
+import dev.curfew.internal.bridge.Observer;
+import dev.curfew.internal.call.Abort;
+import dev.curfew.internal.call.Bodies;
+import dev.curfew.internal.call.CallOptions;
+import dev.curfew.internal.call.CallState;
+import dev.curfew.internal.call.Scope;
+import dev.curfew.internal.http.Durations;
+import dev.curfew.internal.http.Streams;
+import io.micrometer.observation.Observation;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
+
+/** One sending of a call. It starts the deadline, runs the chain, and gives everything back however the call ends. */
+final class Send {
+
+    private static final Abort CLOSED = info -> new CallRejectedException(
+            info,
+            CallRejectedException.Reason.CLIENT_CLOSED,
+            "the client was removed, or the application is shutting down.");
+
+    private final DefaultClient client;
+    private final ClientCore.Ready ready;
+    private final Prepared prepared;
+    private final IntPredicate accepted;
+    private final CallState call;
+    private final Observer.@Nullable Watch watch;
+    private final List<Registration> held = new ArrayList<>(2);
+    private volatile boolean ended;
+
+    /** Begins the call on the caller's thread, where its mistakes are thrown and its context is. */
+    Send(DefaultClient client, Draft draft, CallOptions.Reading reading, Phase first) {
+        long start = System.nanoTime();
+        this.client = client;
+        this.ready = client.core.ready();
+        this.accepted = draft.accepted;
+        this.prepared = Prepared.of(client, draft, reading, ready.wiring().transformers());
+        long timeout = prepared.options().timeouts().call();
+        long own = timeout == 0 ? Durations.FOREVER : timeout - (System.nanoTime() - start);
+        long enclosing = Deadline.current()
+                .map(deadline -> deadline.remaining().toNanos())
+                .orElse(Durations.FOREVER);
+        this.call = new CallState(
+                prepared.request(), prepared.options(), client.core.shared.workers(), Math.min(own, enclosing), first);
+        this.watch = ready.wiring().observer() == null
+                ? null
+                : ready.wiring()
+                        .observer()
+                        .start(prepared.request(), prepared.options().template());
+
+        Scope root = call.root();
+        if (!client.core.inFlight.add(this)) {
+            root.abort(CLOSED);
+        }
+        for (CancelSignal signal : draft.signals) {
+            held.add(signal.onCancel(reason -> root.abort(Abort.cancelled(reason))));
+        }
+        if (enclosing < own) {
+            arm(Limit.DEADLINE, enclosing, enclosing);
+        } else if (timeout > 0) {
+            arm(Limit.CALL, timeout, own);
+        }
+        root.onAbort(this::release);
+    }
+
+    private void arm(Limit limit, long length, long left) {
+        Runnable expire = () -> call.root().abort(call.root().timeout(limit, length));
+        if (left > 0) {
+            held.add(call.workers().after(left, expire));
+        } else {
+            expire.run();
+        }
+    }
+
+    DefaultClient client() {
+        return client;
+    }
+
+    Wiring wiring() {
+        return ready.wiring();
+    }
+
+    Scope root() {
+        return call.root();
+    }
+
+    boolean hasEnded() {
+        return ended;
+    }
+
+    <T> Response<T> run(Reader<T> reader) {
+        Scope root = call.root();
+        int status = 0;
+        RawResponse raw = null;
+        Response<T> response;
+        try (Observation.Scope observed = watch == null ? null : watch.open()) {
+            root.enter(Phase.APPLICATION);
+            root.check();
+            raw = ready.pipeline()
+                    .proceed(watch == null ? prepared.request() : watch.withTraceHeaders(prepared.request()), root);
+            status = raw.status();
+            root.enter(Phase.READING);
+            if (!accepted.test(status)) {
+                RawResponse kept = Bodies.keepStart(raw);
+                throw new StatusException(call.info(), kept, client.core.decoder.binder(kept, call.info()));
+            }
+            T body = reader.read(raw, this);
+            response = new Answer<>(
+                    status,
+                    raw.headers(),
+                    body,
+                    requireNonNullElse(raw.uri(), prepared.request().uri()),
+                    call.attempts(),
+                    root.timings(),
+                    raw.fromCache());
+        } catch (Throwable e) {
+            fail(e, status);
+            if (raw != null) {
+                raw.close(); // the connection is gone, but an interceptor may have put a stream of its own here
+            }
+            throw e;
+        }
+        report(null, status);
+        if (!reader.outlivesSend()) {
+            end();
+        }
+        return response;
+    }
+
+    void fail(Throwable failure, int status) {
+        end();
+        call.earlierFailures().stream()
+                .filter(earlier -> !earlier.equals(failure))
+                .forEach(failure::addSuppressed);
+        report(failure, status);
+    }
+
+    private void report(@Nullable Throwable failure, int status) {
+        call.earlierFailures().forEach(this::count);
+        count(failure);
+        if (watch != null) {
+            watch.stop(
+                    status == 0 && failure instanceof ResponseException answered ? answered.status() : status, failure);
+        }
+    }
+
+    void count(@Nullable Throwable failure) {
+        if (failure instanceof CallTimeoutException timeout) {
+            ready.wiring().parts().meters.timedOut(timeout);
+        }
+    }
+
+    /** Drops whatever the call still holds. */
+    void end() {
+        ended = true;
+        call.root().abort(Abort.ENDED);
+        client.core.inFlight.remove(this); // the thread that aborted the call may not have come to it yet
+        prepared.streams().forEach(Streams::closeQuietly);
+    }
+
+    private void release() {
+        held.forEach(Registration::close);
+        client.core.inFlight.remove(this);
+        // Closing a source wakes an upload that waits for it. It is the application's code, so not on the timer.
+        if (!ended
+                && !prepared.streams().isEmpty()
+                && !client.core.inFlight.drained().isDone()) {
+            call.workers().notifier().execute(() -> prepared.streams().forEach(Streams::closeQuietly));
+        }
+    }
+}

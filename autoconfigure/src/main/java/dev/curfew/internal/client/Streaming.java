@@ -1,0 +1,62 @@
+package dev.curfew.internal.client;
+
+import dev.curfew.RawResponse;
+import dev.curfew.internal.call.CallOptions;
+import dev.curfew.internal.http.Streams;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.Objects;
+
+/** Hands the body to the caller. The call, and its deadline, last until the body ends or is closed. */
+final class Streaming implements Reader<InputStream> {
+
+    @Override
+    public CallOptions.Reading reading() {
+        return CallOptions.Reading.STREAM;
+    }
+
+    @Override
+    public boolean outlivesSend() {
+        return true;
+    }
+
+    @Override
+    public InputStream read(RawResponse response, Send send) {
+        return new Streams.Input(response.bodyAsStream()) {
+            private volatile boolean atEnd;
+
+            @Override
+            public int read(byte[] buffer, int offset, int length) throws IOException {
+                Objects.checkFromIndexSize(offset, length, buffer.length);
+                if (atEnd) {
+                    return -1;
+                }
+                try {
+                    send.root().check();
+                    int read = source.read(buffer, offset, length);
+                    if (read < 0) {
+                        atEnd = true;
+                        close();
+                    }
+                    return read;
+                } catch (IOException | RuntimeException e) {
+                    if (!send.hasEnded()) {
+                        send.count(e);
+                    }
+                    send.end();
+                    Streams.closeQuietly(source);
+                    throw e;
+                }
+            }
+
+            @Override
+            public void close() throws IOException {
+                try {
+                    source.close();
+                } finally {
+                    send.end();
+                }
+            }
+        };
+    }
+}
