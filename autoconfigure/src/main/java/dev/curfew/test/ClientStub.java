@@ -32,6 +32,8 @@ public final class ClientStub {
 
     private RequestExpectationManager expectations = new UnorderedRequestExpectationManager(); // guarded by this
 
+    private volatile @Nullable AssertionError unexpected;
+
     ClientStub() {}
 
     /** Expects one such request. */
@@ -46,12 +48,17 @@ public final class ClientStub {
 
     /** Fails with an {@link AssertionError} if an expected request has not come, or an unexpected one has. */
     public synchronized void verify() {
+        // Spring's manager overlooks unexpected requests when it expects none.
+        if (unexpected != null) {
+            throw new AssertionError("A request was not expected", unexpected);
+        }
         expectations.verify();
     }
 
     /** Forgets the expectations and requests, so that new ones can be set. */
     public synchronized void reset() {
         expectations = new UnorderedRequestExpectationManager();
+        unexpected = null;
     }
 
     RawResponse exchange(Request request, CancelSignal ended) throws IOException {
@@ -61,7 +68,13 @@ public final class ClientStub {
         if (request.body() != null) {
             request.body().writeTo(seen.getBody());
         }
-        ClientHttpResponse response = current().validateRequest(seen);
+        ClientHttpResponse response;
+        try {
+            response = current().validateRequest(seen);
+        } catch (AssertionError e) {
+            unexpected = e;
+            throw e;
+        }
         while (response instanceof Delayed delayed) {
             response = delayed.await(ended);
         }

@@ -8,10 +8,13 @@ import dev.curfew.BodyTransformer;
 import dev.curfew.internal.http.Text;
 import java.lang.reflect.Type;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.BeanUtils;
 import org.springframework.http.HttpEntity;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.MediaType;
+import org.springframework.util.LinkedMultiValueMap;
 import org.springframework.util.MultiValueMap;
 import org.springframework.util.StringUtils;
 
@@ -68,14 +71,27 @@ public final class Encoder {
         } else if (isForm(contentType)) {
             return form(value, contentType);
         } else if (isMultipart(contentType)) {
-            return multipart(value, contentType);
+            return multipart(value instanceof MultiValueMap<?, ?> map ? asParts(map) : value, contentType);
         } else if (contentType == null && value instanceof MultiValueMap<?, ?> map) {
             // As for RestClient.
             return map.values().stream().flatMap(List::stream).allMatch(each -> each == null || each instanceof String)
                     ? form(value, null)
-                    : multipart(value, null);
+                    : multipart(asParts(map), null);
         }
         return converters.write(value, requireNonNullElse(type, value.getClass()), contentType);
+    }
+
+    /** Makes each object a part of its own, as Spring does, where {@code multipart(...)} would flatten it. */
+    public static MultiValueMap<Object, Object> asParts(MultiValueMap<?, ?> values) {
+        MultiValueMap<Object, Object> parts = new LinkedMultiValueMap<>();
+        values.forEach((name, all) -> all.stream()
+                .filter(Objects::nonNull)
+                .forEach(value -> parts.add(
+                        name,
+                        value instanceof HttpEntity<?> || BeanUtils.isSimpleValueType(value.getClass())
+                                ? value
+                                : new HttpEntity<Object>(value))));
+        return parts;
     }
 
     private Encoded form(Object value, @Nullable String contentType) {

@@ -7,6 +7,7 @@ import dev.curfew.Call;
 import dev.curfew.CallTimeout;
 import dev.curfew.CurfewClient;
 import dev.curfew.Response;
+import dev.curfew.internal.body.Encoder;
 import dev.curfew.internal.host.Application;
 import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.http.HeaderRules;
@@ -36,9 +37,11 @@ import org.springframework.format.datetime.standard.DateTimeFormatterRegistrar;
 import org.springframework.format.support.DefaultFormattingConversionService;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
+import org.springframework.http.MediaType;
 import org.springframework.http.ResponseEntity;
 import org.springframework.util.Assert;
 import org.springframework.util.ClassUtils;
+import org.springframework.util.MultiValueMap;
 import org.springframework.web.service.annotation.HttpExchange;
 import org.springframework.web.service.invoker.HttpExchangeAdapter;
 import org.springframework.web.service.invoker.HttpRequestValues;
@@ -205,6 +208,12 @@ public final class ServiceAdapter implements HttpExchangeAdapter {
         BridgedRequest.copy(headers, attributes, call);
         Object body = values.getBodyValue();
         ParameterizedTypeReference<?> type = values.getBodyValueType();
+        // Spring hands over @RequestPart arguments as an untyped map, in which an object is one part and not many.
+        if (type == null
+                && body instanceof MultiValueMap<?, ?> parts
+                && !MediaType.APPLICATION_FORM_URLENCODED.equalsTypeAndSubtype(headers.getContentType())) {
+            return call.multipart(Encoder.asParts(parts));
+        }
         return body == null
                 ? call
                 : type == null ? call.body(body) : call.body(body, ParameterizedTypeReference.forType(type.getType()));

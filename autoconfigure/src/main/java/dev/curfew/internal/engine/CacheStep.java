@@ -3,6 +3,7 @@ package dev.curfew.internal.engine;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.curfew.NetworkException;
 import dev.curfew.RawResponse;
 import dev.curfew.Request;
 import dev.curfew.internal.call.CallOptions;
@@ -24,7 +25,6 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
-import org.apache.hc.client5.http.cache.CacheResponseStatus;
 import org.apache.hc.client5.http.cache.HttpCacheContext;
 import org.apache.hc.client5.http.classic.ExecChainHandler;
 import org.apache.hc.client5.http.impl.ChainElement;
@@ -39,6 +39,7 @@ import org.apache.hc.core5.http.config.NamedElementChain;
 import org.apache.hc.core5.http.io.entity.BasicHttpEntity;
 import org.apache.hc.core5.http.message.BasicClassicHttpRequest;
 import org.apache.hc.core5.http.message.BasicClassicHttpResponse;
+import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 
@@ -49,7 +50,7 @@ import org.springframework.http.HttpMethod;
 public final class CacheStep implements Step {
 
     private static final HttpHost NOWHERE = new HttpHost("cache.invalid");
-    private static final String TTL_MARK = ", curfew-ttl";
+    private static final String OUR_MARK = ", curfew";
     private static final Pattern FRESHNESS = Pattern.compile("(?i)max-age|no-cache|no-store");
     private static final Set<String> FOR_THE_CACHE =
             Set.of("cache-control", "pragma", "if-none-match", "if-modified-since");
@@ -108,15 +109,16 @@ public final class CacheStep implements Step {
         ClassicHttpRequest lookup = new BasicClassicHttpRequest(
                 "GET", NOWHERE, CacheShelves.path(request.uri().toString(), identity));
         request.forEachHeader(lookup::addHeader);
+        Lookup context = new Lookup(request, scope, next);
         try {
-            Lookup context = new Lookup(request, scope, next);
             ClassicHttpResponse response = cache.executeOpen(NOWHERE, lookup, context);
-            CacheResponseStatus status = context.getCacheResponseStatus();
-            boolean hit = status == CacheResponseStatus.CACHE_HIT
-                    || (status == CacheResponseStatus.VALIDATED && context.backendStatus == 304);
+            boolean hit = context.getCacheEntry() != null && context.backendStatus != response.getCode();
+            if (context.failure != null && !hit) {
+                throw context.failure; // in place of the 504 that the cache makes up
+            }
             return toResponse(response).withUri(request.uri()).withFromCache(hit);
         } catch (IOException e) {
-            throw Failures.of(scope, e);
+            throw context.failure != null ? context.failure : Failures.of(scope, e);
         }
     }
 
@@ -147,12 +149,18 @@ public final class CacheStep implements Step {
     }
 
     /** Sends what the cache asks for, which may be conditional, down the rest of the chain. */
-    private ClassicHttpResponse forward(ClassicHttpRequest asked, Lookup lookup) {
+    private ClassicHttpResponse forward(ClassicHttpRequest asked, Lookup lookup) throws IOException {
         Request request = lookup.request.withoutHeaders(name -> true);
         for (Header header : asked.getHeaders()) {
             request = request.withAddedHeader(header.getName(), header.getValue());
         }
-        RawResponse answer = lookup.next.proceed(request, lookup.scope);
+        RawResponse answer;
+        try {
+            answer = lookup.next.proceed(request, lookup.scope);
+        } catch (NetworkException e) {
+            lookup.failure = e;
+            throw new IOException(e); // the only kind of failure that stale-if-error applies to
+        }
         lookup.backendStatus = answer.status();
         ClassicHttpResponse response = new BasicClassicHttpResponse(answer.status());
         answer.headers().forEach((name, values) -> values.forEach(value -> response.addHeader(name, value)));
@@ -164,7 +172,11 @@ public final class CacheStep implements Step {
                                 .getOrEmpty(HttpHeaders.CACHE_CONTROL)
                                 .toString())
                         .find()) {
-            response.addHeader(HttpHeaders.CACHE_CONTROL, "max-age=" + ttlSeconds + TTL_MARK);
+            response.addHeader(HttpHeaders.CACHE_CONTROL, "max-age=" + ttlSeconds + OUR_MARK);
+        } else if (answer.status() == 200
+                && (response.containsHeader(HttpHeaders.ETAG) || response.containsHeader(HttpHeaders.LAST_MODIFIED))) {
+            // Otherwise the cache keeps nothing that is stale at once, though it could be revalidated.
+            response.addHeader(HttpHeaders.CACHE_CONTROL, "private" + OUR_MARK);
         }
         response.setEntity(new BasicHttpEntity(
                 answer.bodyAsStream(),
@@ -175,7 +187,7 @@ public final class CacheStep implements Step {
 
     private static RawResponse toResponse(ClassicHttpResponse response) throws IOException {
         for (Header control : response.getHeaders(HttpHeaders.CACHE_CONTROL)) {
-            if (control.getValue().endsWith(TTL_MARK)) {
+            if (control.getValue().endsWith(OUR_MARK)) {
                 response.removeHeader(control);
             }
         }
@@ -193,6 +205,9 @@ public final class CacheStep implements Step {
         final Scope scope;
         final Next next;
         int backendStatus;
+
+        @Nullable
+        NetworkException failure;
 
         Lookup(Request request, Scope scope, Next next) {
             this.request = request;

@@ -27,8 +27,11 @@ import org.apache.hc.core5.http.impl.io.DefaultBHttpClientConnection;
 import org.apache.hc.core5.http.impl.io.DefaultHttpResponseParser;
 import org.apache.hc.core5.http.io.HttpMessageParser;
 import org.apache.hc.core5.http.io.SessionInputBuffer;
+import org.apache.hc.core5.http.message.BasicHeader;
+import org.apache.hc.core5.http.message.LazyLaxLineParser;
 import org.apache.hc.core5.http.message.MessageSupport;
 import org.apache.hc.core5.io.CloseMode;
+import org.apache.hc.core5.util.CharArrayBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** An HTTP/1.1 connection over a {@link Wire}. Closing it never blocks, so the timer and the pool's lock can afford to. */
@@ -92,6 +95,10 @@ final class Connection extends DefaultBHttpClientConnection implements ManagedHt
 
     boolean isCurrent() {
         return current.getAsBoolean();
+    }
+
+    long headBytesRead() {
+        return head.bytesRead;
     }
 
     /** The bytes that have arrived and have not been read. */
@@ -182,8 +189,18 @@ final class Connection extends DefaultBHttpClientConnection implements ManagedHt
     /** HttpClient's parser takes the end of the stream for the end of the headers, so a cut answer would look whole. */
     private static final class Head implements HttpMessageParser<ClassicHttpResponse> {
 
-        private final DefaultHttpResponseParser parser = new DefaultHttpResponseParser(CONFIG);
+        private final DefaultHttpResponseParser parser = new DefaultHttpResponseParser(
+                CONFIG,
+                new LazyLaxLineParser() {
+                    @Override
+                    public Header parseHeader(CharArrayBuffer line) throws org.apache.hc.core5.http.ParseException {
+                        // Browsers skip a line that is no header. This one has no name, and is dropped later.
+                        return line.indexOf(':') > 0 ? super.parseHeader(line) : new BasicHeader("", "");
+                    }
+                },
+                null);
         private @Nullable SessionInputBuffer buffer;
+        private long bytesRead;
 
         @Override
         public ClassicHttpResponse parse(SessionInputBuffer buffer, InputStream in) throws IOException, HttpException {
@@ -195,6 +212,7 @@ final class Connection extends DefaultBHttpClientConnection implements ManagedHt
                     if (read < 0) {
                         throw new EOFException("the server closed the connection");
                     }
+                    bytesRead += read;
                     return read;
                 }
             });

@@ -46,7 +46,9 @@ final class Messages {
         HttpHeaders headers = new HttpHeaders();
         for (Iterator<Header> all = response.headerIterator(); all.hasNext(); ) {
             Header header = all.next();
-            headers.add(header.getName(), requireNonNullElse(header.getValue(), ""));
+            if (!header.getName().isEmpty()) {
+                headers.add(header.getName(), requireNonNullElse(header.getValue(), ""));
+            }
         }
         return headers;
     }

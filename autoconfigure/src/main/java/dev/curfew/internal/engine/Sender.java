@@ -53,7 +53,7 @@ final class Sender extends HttpRequestExecutor {
             }
         }
         exchange.begin(connection);
-        long readBefore = wire.bytesRead();
+        long readBefore = connection.headBytesRead();
         try {
             ClassicHttpResponse response = exchange(request, connection, exchange);
             if (MessageSupport.canResponseHaveBody(request.getMethod(), response)) {
@@ -61,9 +61,7 @@ final class Sender extends HttpRequestExecutor {
             }
             return response;
         } catch (IOException e) {
-            // Over TLS, a closing server's last words are an alert, which is not the start of an answer.
-            boolean unanswered =
-                    wire.bytesRead() - readBefore <= (exchange.target().isSecure() ? 32 : 0);
+            boolean unanswered = connection.headBytesRead() == readBefore;
             if (connection.isReused() && exchange.isRepeatable() && unanswered && !exchange.isAborted()) {
                 throw new StaleConnection(true);
             }

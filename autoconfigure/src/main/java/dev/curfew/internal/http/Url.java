@@ -26,6 +26,7 @@ public record Url(
 
     private static final Pattern ABSOLUTE = Pattern.compile("([a-zA-Z][a-zA-Z0-9+.-]*)://([^/\\\\]*)");
     private static final Pattern HOST_AND_PORT = Pattern.compile("(\\[[^\\]]+]|[^:]+)(?::(\\d{0,5}))?");
+    private static final Pattern OTHER_SCHEME = Pattern.compile("[a-zA-Z][a-zA-Z0-9+.-]*:(?!//)");
     private static final Pattern HOST_NAME = Pattern.compile("[a-zA-Z0-9_~.-]+");
 
     public static Url parse(String text) {
@@ -94,6 +95,9 @@ public record Url(
 
     /** Resolves a reference as a browser follows a link (RFC 3986, section 5.2). */
     public Url resolve(String reference) {
+        if (OTHER_SCHEME.matcher(reference).lookingAt()) {
+            throw new IllegalArgumentException("'" + Urls.mask(reference) + "' has a scheme and no host");
+        }
         Url other = parse(reference.startsWith("//") ? root.substring(0, root.indexOf('/')) + reference : reference);
         if (!other.isAbsolute() && other.path.isEmpty()) {
             return new Url(root, null, path, other.query != null ? other.query : query);

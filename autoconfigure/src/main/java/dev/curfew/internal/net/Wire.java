@@ -30,7 +30,6 @@ public final class Wire extends Socket {
     private final SocketAddress remote;
     private volatile long blockedSince = NOT_BLOCKED;
     private boolean watched;
-    private long bytesRead;
 
     public Wire(SocketAddress remote) throws IOException {
         super((SocketImpl) null);
@@ -71,10 +70,6 @@ public final class Wire extends Socket {
         return since == NOT_BLOCKED ? 0 : System.nanoTime() - since;
     }
 
-    public long bytesRead() {
-        return bytesRead;
-    }
-
     /** Closes with a reset, so that nothing still buffered is delivered. It does not block. */
     public void reset() {
         try {
@@ -97,9 +92,7 @@ public final class Wire extends Socket {
             public int read(byte[] buffer, int offset, int length) throws IOException {
                 begin();
                 try {
-                    int read = channel.read(ByteBuffer.wrap(buffer, offset, Math.min(length, MAX_TRANSFER)));
-                    bytesRead += Math.max(0, read);
-                    return read;
+                    return channel.read(ByteBuffer.wrap(buffer, offset, Math.min(length, MAX_TRANSFER)));
                 } finally {
                     end();
                 }

@@ -114,7 +114,8 @@ public final class Codings {
         PushbackInputStream in = new PushbackInputStream(encoded, 2) {
             @Override
             public int available() {
-                return 1; // or gzip would stop, in silence, at a member that ends where a packet does
+                // Or gzip would stop, in silence, at a member that ends where a packet does.
+                return coding.equals("zstd") ? 0 : 1;
             }
 
             @Override
