@@ -1,0 +1,213 @@
+package dev.curfew;
+
+import static dev.curfew.support.Waits.failureOf;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.time.LocalDate;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.mockito.Mockito;
+import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
+import org.springframework.cloud.client.DefaultServiceInstance;
+import org.springframework.cloud.client.ServiceInstance;
+import org.springframework.cloud.client.discovery.DiscoveryClient;
+import org.springframework.cloud.loadbalancer.config.BlockingLoadBalancerClientAutoConfiguration;
+import org.springframework.cloud.loadbalancer.config.LoadBalancerAutoConfiguration;
+import org.springframework.core.io.ClassPathResource;
+import org.springframework.core.io.Resource;
+import org.springframework.http.MediaType;
+import org.springframework.http.ResponseEntity;
+import org.springframework.http.client.ClientHttpRequestInterceptor;
+import org.springframework.http.client.ClientHttpResponse;
+import org.springframework.http.client.support.BasicAuthenticationInterceptor;
+import org.springframework.mock.http.client.MockClientHttpResponse;
+import org.springframework.util.MultiValueMap;
+import org.springframework.web.bind.annotation.CookieValue;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.RequestBody;
+import org.springframework.web.bind.annotation.RequestHeader;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RequestPart;
+import org.springframework.web.client.HttpClientErrorException;
+import org.springframework.web.client.ResourceAccessException;
+import org.springframework.web.client.RestClient;
+import org.springframework.web.service.annotation.GetExchange;
+import org.springframework.web.service.annotation.HttpExchange;
+import org.springframework.web.service.annotation.PostExchange;
+
+public class SpringClientsTest extends Rig {
+
+    @HttpExchange("/books")
+    public interface Books {
+        @GetExchange("/{id}")
+        Book get(
+                @PathVariable String id,
+                @RequestParam("filter[a]") List<String> filter,
+                @RequestParam LocalDate from,
+                @RequestHeader("X-A") String header,
+                @CookieValue String session);
+
+        @PostExchange
+        ResponseEntity<List<Book>> add(@RequestBody List<Book> books);
+
+        @GetExchange("/empty")
+        Optional<Book> maybe();
+
+        @GetExchange("/{path}")
+        CompletableFuture<Book> later(@PathVariable String path);
+
+        @GetExchange
+        CompletableFuture<ResponseEntity<Book>> laterEntity();
+
+        @PostExchange
+        void upload(@RequestPart Resource cover, @RequestPart Book book, @RequestPart String note);
+
+        @PostExchange(contentType = "application/x-www-form-urlencoded")
+        void form(@RequestParam List<String> tag);
+
+        @CallTimeout("${quick:100ms}")
+        @GetExchange("/hang")
+        Book quick();
+    }
+
+    private final Server server = server(request -> {
+        switch (request.target().replaceAll(".*/", "")) {
+            case "hang" -> request.hang();
+            case "drip" -> request.endless(200, 50);
+            case "empty" -> request.reply(204, "");
+            case "missing" -> request.reply(404, "no such book");
+            case "flaky" -> request.reply(request.number() == 1 ? 503 : 200, BOOK, "Content-Type: application/json");
+            default -> request.json(request.text().startsWith("[") ? request.text() : BOOK);
+        }
+    });
+
+    @Test
+    void anInterfaceBecomesABeanOverTheClient() {
+        client(server.url() + "/v1", "services=" + Books.class.getName(), "auth.bearer.token=t");
+        Books books = context.getBean(Books.class);
+        assertThat(books.get("a/b", List.of("x+y", "{z}"), LocalDate.of(2026, 1, 2), "1", "s"))
+                .isEqualTo(DUNE);
+        assertThat(server.last().target())
+                .isEqualTo("/v1/books/a%2Fb?filter%5Ba%5D=x%2By&filter%5Ba%5D=%7Bz%7D&from=2026-01-02");
+        assertThat(server.last().headerLines()).contains("Authorization: Bearer t", "X-A: 1", "Cookie: session=s");
+        assertThat(books.add(List.of(DUNE)).getBody()).containsExactly(DUNE);
+        assertThat(books.maybe()).isEmpty();
+        books.form(List.of("a b", "c"));
+        assertThat(server.last().text()).isEqualTo("tag=a%20b&tag=c");
+        books.upload(new ClassPathResource("logback-test.xml"), DUNE, "é");
+        assertThat(server.last().text())
+                .contains(
+                        "filename=\"logback-test.xml\"",
+                        "name=\"book\"\r\nContent-Type: application/json\r\n\r\n" + BOOK,
+                        "é");
+    }
+
+    @Test
+    void anInterfaceHasFuturesTimeoutsAndOurExceptions() {
+        CurfewClient api = client(server);
+        Books books = api.service(Books.class);
+        assertThat(books.later("7").join()).isEqualTo(DUNE);
+        assertThat(books.laterEntity().join().getBody()).isEqualTo(DUNE);
+        assertThat(failureOf(books.later("missing"))).isInstanceOf(StatusException.class);
+        assertThatThrownBy(books::quick)
+                .isInstanceOf(CallTimeoutException.class)
+                .hasMessageContaining("100 ms");
+        books.later("hang").cancel(false);
+        assertAllGivenBack(api);
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> api.service(Runnable.class))
+                .withMessageContaining("@HttpExchange");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aRestClientGainsTheChainAndKeepsItsExceptions(boolean cache) {
+        CurfewClient api = client(
+                server.url() + "/v1",
+                "auth.bearer.token=t",
+                "retry.max-retries=1",
+                "call-timeout=1s",
+                "json.naming=lower-case",
+                "cache.enabled=" + cache);
+        RestClient rest = api.restClient();
+        assertThat(rest.put().uri("/{id}/flaky", "a b").body(DUNE).retrieve().body(Book.class))
+                .isEqualTo(DUNE);
+        assertThat(server.targets()).containsExactly("/v1/a%20b/flaky", "/v1/a%20b/flaky");
+        assertThat(server.last().headerLines())
+                .contains(
+                        "Authorization: Bearer t",
+                        "Content-Length: " + BOOK.length(),
+                        "Content-Type: application/json");
+        assertThatThrownBy(() -> rest.get().uri("/missing").retrieve().body(String.class))
+                .isInstanceOf(HttpClientErrorException.NotFound.class)
+                .hasMessageContaining("no such book");
+        for (String stall : List.of("/hang", "/drip")) {
+            assertThatThrownBy(() -> rest.get().uri(stall).retrieve().body(String.class))
+                    .isInstanceOf(ResourceAccessException.class)
+                    .hasCauseInstanceOf(CallTimeoutException.class);
+        }
+        MultiValueMap<String, Object> parts =
+                MultiValueMap.fromSingleValue(Map.of("f", new ClassPathResource("logback-test.xml")));
+        rest.post().body(parts).retrieve().toBodilessEntity();
+        assertThat(server.last().text())
+                .contains(
+                        MediaType.parseMediaType(server.last().header("Content-Type"))
+                                .getParameter("boundary"),
+                        "<configuration>");
+        assertAllGivenBack(api);
+    }
+
+    @Test
+    void existingSpringInterceptorsAttachByName() {
+        bean("basic", ClientHttpRequestInterceptor.class, new BasicAuthenticationInterceptor("u", "p"));
+        bean("faking", ClientHttpRequestInterceptor.class, (request, body, execution) -> {
+            try (ClientHttpResponse real = execution.execute(request, body)) {
+                return new MockClientHttpResponse(
+                        (real.getStatusCode().value() + " " + body.length).getBytes(UTF_8), 200);
+            }
+        });
+        assertThat(client(server, "interceptors=basic,faking")
+                        .post("/missing")
+                        .body("abc")
+                        .fetch(String.class))
+                .isEqualTo("404 3");
+        assertThat(server.last().headerLines()).contains("Authorization: Basic dTpw");
+        assertThat(client(server, "interceptors=basic").get("/").fetch(Book.class))
+                .isEqualTo(DUNE);
+    }
+
+    @ImportAutoConfiguration({LoadBalancerAutoConfiguration.class, BlockingLoadBalancerClientAutoConfiguration.class})
+    static class Balanced {}
+
+    @Test
+    void theLoadBalancerChoosesAgainForEachAttempt() {
+        Server down = server(request -> request.reply(503, ""));
+        register(Balanced.class);
+        DiscoveryClient discovery = Mockito.mock(DiscoveryClient.class);
+        Mockito.when(discovery.getInstances("orders"))
+                .thenReturn(Stream.of(down, server)
+                        .<ServiceInstance>map(each ->
+                                new DefaultServiceInstance("" + each.port(), "orders", "127.0.0.1", each.port(), false))
+                        .toList());
+        bean("discovery", DiscoveryClient.class, discovery);
+        properties("spring.cloud.loadbalancer.cache.enabled=false", "spring.cloud.discovery.reactive.enabled=false");
+        CurfewClient api = client("lb://orders/v1", "retry.max-retries=1", "retry.backoff=1ms", "auth.bearer.token=t");
+        assertThat(Stream.generate(() -> api.get("/7").fetch(Book.class)).limit(4))
+                .containsOnly(DUNE);
+        assertThat(down.count()).isBetween(3, 4);
+        assertThat(server.last().target() + server.last().headerLines()).contains("/v1/7", "Bearer t");
+        assertThat(failure(NetworkException.class, client("lb://nobody").get("/")))
+                .hasMessageContaining("no instance of 'nobody'");
+    }
+}

@@ -1,0 +1,148 @@
+package dev.curfew;
+
+import static dev.curfew.support.Waits.eventually;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.time.Duration.ofSeconds;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import dev.curfew.support.WebApp;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.Part;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.springframework.boot.tomcat.servlet.TomcatServletWebServerFactory;
+import org.springframework.boot.web.server.WebServerFactoryCustomizer;
+import org.springframework.context.annotation.Bean;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RestController;
+
+/** Against real applications on Tomcat. */
+class TomcatTest extends Rig {
+
+    record Order(List<Book> items) {}
+
+    @RestController
+    static class Echo {
+        @RequestMapping("/echo/{segment}")
+        List<String> echo(@PathVariable String segment, HttpServletRequest request) {
+            Map.Entry<String, String[]> only =
+                    request.getParameterMap().entrySet().iterator().next();
+            return List.of(segment, only.getKey(), only.getValue()[0]);
+        }
+
+        @PostMapping("/file")
+        List<String> file(HttpServletRequest request) throws Exception {
+            Part part = request.getPart("f");
+            return List.of(
+                    part.getSubmittedFileName(),
+                    new String(part.getInputStream().readAllBytes(), UTF_8));
+        }
+
+        @GetMapping("/bind")
+        Order bind(Order order) {
+            return order;
+        }
+
+        @Bean
+        static WebServerFactoryCustomizer<TomcatServletWebServerFactory> encodedSlashes() {
+            return factory -> factory.addConnectorCustomizers(connector -> {
+                connector.setEncodedSolidusHandling("passthrough");
+                connector.setEncodedReverseSolidusHandling("passthrough");
+            });
+        }
+    }
+
+    private static String anyText(Random random) {
+        return IntStream.range(0, 1 + random.nextInt(10))
+                .map(i -> switch (random.nextInt(4)) {
+                    case 0 -> "%+&=?#/\\;.[]{}\" \r\n".charAt(random.nextInt(18));
+                    case 1 -> random.nextInt(1, 0x250);
+                    case 2 -> random.nextInt(0x250, 0xD800);
+                    default -> random.nextInt(0x10000, 0x110000);
+                })
+                .collect(StringBuilder::new, StringBuilder::appendCodePoint, StringBuilder::append)
+                .toString();
+    }
+
+    @Test
+    void arbitraryUnicodeSurvivesPathQueryFormAndMultipart() {
+        CurfewClient api = client(WebApp.url(closing(WebApp.start(Echo.class))), "params.nesting=dots");
+        Random random = new Random(2026);
+        for (int i = 0; i < 200; i++) {
+            String segment = anyText(random) + "x";
+            String name = anyText(random);
+            String value = anyText(random);
+            // A browser's escapes in a part's name are not undone by servers, so those characters stay out of it.
+            String partName = "n" + name.replaceAll("[\"\\\\\\p{Cc}\\s]", "");
+            assertThat(api.get("/echo/{s}", segment).query(name, value).fetch(String[].class))
+                    .containsExactly(segment, name, value);
+            assertThat(api.post("/echo/s").form(Map.of(name, value)).fetch(String[].class))
+                    .containsExactly("s", name, value);
+            assertThat(api.post("/echo/s").multipart(Map.of(partName, value)).fetch(String[].class))
+                    .containsExactly("s", partName, value);
+            assertThat(api.post("/file")
+                            .multipart(Map.of("f", value.getBytes(UTF_8)))
+                            .fetch(String[].class))
+                    .containsExactly("blob", value);
+        }
+        Order order = new Order(List.of(DUNE, new Book(8, "Emma")));
+        assertThat(api.get("/bind").query(order).fetch(Order.class))
+                .as("dots are Spring MVC's form")
+                .isEqualTo(order);
+    }
+
+    @RestController
+    record Hop(CurfewClient next) {
+        @GetMapping("/{path}")
+        String pass(@PathVariable String path) {
+            return next.get(path).fetch(String.class);
+        }
+    }
+
+    @Test
+    void oneBudgetCrossesAChainOfServices() {
+        Server last = server(request -> {
+            if (request.target().equals("/hang")) {
+                request.hang();
+            }
+            request.reply(200, "" + request.header("X-Deadline-Ms"));
+        });
+        String tell = "curfew.clients.next.deadline-header=X-Deadline-Ms";
+        String inner = WebApp.url(closing(WebApp.start(
+                Hop.class,
+                tell,
+                "curfew.clients.next.base-url=" + last.url(),
+                "curfew.inbound-deadline.enabled=true")));
+        CurfewClient outer = client(WebApp.url(closing(WebApp.start(
+                Hop.class,
+                tell,
+                "curfew.clients.next.base-url=" + inner,
+                "curfew.inbound-deadline.default-timeout=9s"))));
+
+        assertThat(outer.get("/left").fetch(Long.class)).isBetween(1L, 9000L);
+        assertThat(outer.get("/left").header("X-Deadline-Ms", "nonsense").fetch(Long.class))
+                .isBetween(1L, 9000L);
+        assertThat(outer.get("/left").header("X-Deadline-Ms", "4000").fetch(Long.class))
+                .isBetween(1L, 4000L);
+        assertThat(failure(
+                                StatusException.class,
+                                outer.get("/hang")
+                                        .header("X-Deadline-Ms", "700")
+                                        .timeout(ofSeconds(8)))
+                        .status())
+                .isEqualTo(504);
+        assertThat(failure(StatusException.class, outer.get("/spent").header("X-Deadline-Ms", "0"))
+                        .status())
+                .isEqualTo(504);
+        assertThat(last.targets()).contains("/hang").doesNotContain("/spent");
+        eventually(() -> assertThat(last.openConnections()).isZero());
+    }
+}

@@ -1,0 +1,263 @@
+package dev.curfew;
+
+import static dev.curfew.support.Waits.awaitLatch;
+import static dev.curfew.support.Waits.inParallel;
+import static dev.curfew.support.Waits.onThread;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.curfew.support.Certificates;
+import dev.curfew.support.Relay;
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.Writer;
+import java.net.InetAddress;
+import java.net.StandardProtocolFamily;
+import java.net.UnixDomainSocketAddress;
+import java.nio.channels.Channels;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Path;
+import java.security.KeyStore;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLServerSocket;
+import javax.net.ssl.SSLSocket;
+import javax.net.ssl.TrustManager;
+import javax.net.ssl.X509TrustManager;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.boot.autoconfigure.ssl.SslBundleRegistrar;
+import org.springframework.boot.http.client.InetAddressFilter;
+import org.springframework.boot.ssl.SslBundle;
+import org.springframework.boot.ssl.SslBundleRegistry;
+import org.springframework.boot.ssl.SslStoreBundle;
+import org.springframework.core.env.SystemEnvironmentPropertySource;
+
+class TransportTest extends Rig {
+
+    @TempDir
+    Path directory;
+
+    @Test
+    void aProxyForwardsPlainRequestsAndTunnelsTls() {
+        Server proxy = server(Relay::http);
+        Server secure = tlsServer(request -> request.json(BOOK));
+        CurfewClient api = client("", "proxy.url=" + proxy.url().replace("//", "//u:p%40@"), "ssl.bundle=test");
+        assertThat(api.get("http://plain.test/a?b=c").fetch(String.class)).isEqualTo("proxied");
+        assertThat(api.get("https://secure.test:" + secure.port())
+                        .header("X-Key", "k")
+                        .fetch(Book.class))
+                .isEqualTo(DUNE);
+        assertThat(proxy.targets()).containsExactly("http://plain.test/a?b=c", "secure.test:" + secure.port());
+        assertThat(proxy.requests())
+                .allMatch(request -> "Basic dTpwQA==".equals(request.header("Proxy-Authorization"))
+                        && request.header("X-Key") == null);
+        assertThat(secure.last().header("Proxy-Authorization")).isNull();
+    }
+
+    @Test
+    void aRefusedTunnelIsNotTakenForTheServersAnswer() {
+        CurfewClient api = client(
+                "https://secure.test",
+                "proxy.url=" + server(request -> request.endless(407, 10)).url());
+        assertThat(failure(NetworkException.class, api.get("/"))).hasMessageContainingAll("407", "proxy.username");
+    }
+
+    @Test
+    void aSocksProxyGetsTheCredentialsAndTheName() {
+        List<String> seen = new CopyOnWriteArrayList<>();
+        Server proxy = listen(false).serveRaw(socket -> Relay.socks(socket, seen));
+        Server secure = tlsServer(request -> request.json(BOOK));
+        assertThat(client(
+                                "https://secure.test:" + secure.port(),
+                                "ssl.bundle=test",
+                                "proxy.url=socks5://127.0.0.1:" + proxy.port(),
+                                "proxy.username=u",
+                                "proxy.password=p")
+                        .get("/")
+                        .fetch(Book.class))
+                .isEqualTo(DUNE);
+        assertThat(seen).containsExactly("u:p", "secure.test");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "*.corp.test, a.corp.test, true",
+        ".corp.test, a.corp.test, true",
+        "*.corp.test, notcorp.test, false",
+        ".corp.test, notcorp.test, false",
+        "Corp.test, corp.test, true",
+        "corp.test:1, corp.test, false",
+        "127.0.0.0/8, 127.0.0.1, true",
+        "127.*, 127.0.0.1, true",
+        "::1, 127.0.0.1, false",
+        "*, any.test, true"
+    })
+    void theNoProxyListMatchesWholeLabels(String entry, String host, boolean direct) {
+        resolveAllToLoopback();
+        CurfewClient api = client(
+                "http://" + host + ":" + okServer().port(),
+                "proxy.url=" + server(Relay::http).url(),
+                "proxy.no-proxy=" + entry);
+        assertThat(api.get("/").fetch(String.class)).isEqualTo(direct ? BOOK : "proxied");
+    }
+
+    @Test
+    void theEnvironmentsProxyIsUsedOnlyOnRequest() {
+        Server server = okServer();
+        Server proxy = server(Relay::http);
+        Map<String, Object> environment = new HashMap<>(Map.of("HTTP_PROXY", "127.0.0.1:" + proxy.port()));
+        setUp(application -> {
+            application
+                    .getEnvironment()
+                    .getPropertySources()
+                    .replace(
+                            "systemEnvironment", new SystemEnvironmentPropertySource("systemEnvironment", environment));
+            application.getEnvironment().getPropertySources().remove("systemProperties");
+        });
+        Supplier<String> asked =
+                () -> client(server, "proxy.use-environment=true").get("/").fetch(String.class);
+        assertThat(client(server).get("/").fetch(String.class)).isEqualTo(BOOK);
+        assertThat(asked.get()).isEqualTo("proxied");
+        environment.put("no_proxy", "localhost, 127.0.0.1");
+        assertThat(asked.get()).isEqualTo(BOOK);
+        environment.clear();
+        properties("http.proxyHost=127.0.0.1", "http.proxyPort=" + proxy.port());
+        assertThat(asked.get()).isEqualTo("proxied");
+    }
+
+    @Test
+    void certificatesAndHostNamesAreAlwaysChecked() {
+        resolveAllToLoopback();
+        Server secure = tlsServer(request -> request.json(BOOK));
+        assertThat(failure(
+                        NetworkException.class,
+                        client(secure, "retry.max-retries=2").get("/")))
+                .hasMessageContaining("ssl.bundle")
+                .hasCauseInstanceOf(SSLException.class)
+                .hasNoSuppressedExceptions();
+        for (String host : List.of("wrong.test", "under_score")) {
+            assertThat(failure(
+                            NetworkException.class,
+                            client("https://" + host + ":" + secure.port(), "ssl.bundle=test")
+                                    .get("/")))
+                    .hasMessageContaining("TLS");
+        }
+        assertThat(secure.count()).isZero();
+    }
+
+    @Test
+    void mutualTlsReusesConnectionsAndReloadsWithoutAFailedCall() throws Exception {
+        TrustManager[] trusted = Stream.of("old", "new")
+                .map(name -> Certificates.bundle(null, name).getManagers().getTrustManagers()[0])
+                .toArray(TrustManager[]::new);
+        KeyStore both = KeyStore.getInstance("PKCS12");
+        both.load(null, null);
+        for (TrustManager manager : trusted) {
+            both.setCertificateEntry("c" + both.size(), ((X509TrustManager) manager).getAcceptedIssuers()[0]);
+        }
+        SslBundle serverBundle = SslBundle.of(SslStoreBundle.of(
+                Certificates.bundle("server", "server").getStores().getKeyStore(), Certificates.PASSWORD, both));
+        SSLServerSocket listener = (SSLServerSocket)
+                serverBundle.createSslContext().getServerSocketFactory().createServerSocket();
+        listener.setNeedClientAuth(true);
+        Server server = closing(new Server(listener))
+                .serve(request -> request.reply(
+                        200,
+                        ((SSLSocket) request.socket())
+                                .getSession()
+                                .getPeerPrincipal()
+                                .getName()));
+        bean(
+                "registrar",
+                SslBundleRegistrar.class,
+                registry -> registry.registerBundle("mutual", Certificates.bundle("old", "server")));
+        CurfewClient api = client(server, "ssl.bundle=mutual");
+        assertThat(Stream.generate(() -> api.get("/").fetch(String.class)).limit(5))
+                .containsOnly("CN=old");
+        assertThat(server.connections()).isOne();
+
+        assertThat(inParallel(4, thread -> {
+                    for (int i = 0; i < 50; i++) {
+                        if (thread == 0 && i == 10) {
+                            context.getBean(SslBundleRegistry.class)
+                                    .updateBundle("mutual", Certificates.bundle("new", "server"));
+                        }
+                        api.post("/").send();
+                    }
+                    return api.get("/").fetch(String.class);
+                }))
+                .startsWith("CN=new");
+    }
+
+    @Test
+    void aUnixSocketIsUnderTheSameDeadline() throws IOException {
+        Path path = directory.resolve("s");
+        ServerSocketChannel listener =
+                closing(ServerSocketChannel.open(StandardProtocolFamily.UNIX).bind(UnixDomainSocketAddress.of(path)));
+        CompletableFuture<String> heard = onThread(() -> {
+            try (SocketChannel client = listener.accept()) {
+                BufferedReader in = new BufferedReader(Channels.newReader(client, UTF_8));
+                String first = in.readLine();
+                client.write(UTF_8.encode("HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok"));
+                in.transferTo(Writer.nullWriter());
+                return first;
+            }
+        });
+        CurfewClient api = client("http://localhost/v1", "unix-socket=" + path);
+        assertThat(api.get("/info").fetch(String.class)).isEqualTo("ok");
+        assertThat(timeoutOf(api.get("/silent").timeout(ofMillis(300))).phase()).isEqualTo(Phase.WAITING);
+        assertThat(heard).succeedsWithin(ofSeconds(5)).isEqualTo("GET /v1/info HTTP/1.1");
+    }
+
+    @Test
+    void theAddressFilterJudgesResolvedAddressesOnEveryHop() {
+        bean(
+                "resolver",
+                HostResolver.class,
+                host -> List.of(
+                        InetAddress.getByAddress(new byte[] {127, 0, 0, (byte) (host.equals("inner.test") ? 2 : 1)})));
+        bean("first", InetAddressFilter.class, InetAddressFilter.of("127.0.0.1"));
+        Server server = server(request -> request.reply(302, "", "Location: http://inner.test:1/"));
+        Server proxy = server(Relay::http);
+        String named = "http://outer.test:" + server.port();
+        for (Call call : List.of(
+                client("", "address-filter=external").get(server.url()),
+                client("", "address-filter=external").get(named),
+                client("", "address-filter=external", "proxy.url=" + proxy.url())
+                        .get(named),
+                client("", "address-filter=first").get(named))) {
+            assertThat(failure(CallRejectedException.class, call).reason())
+                    .isEqualTo(CallRejectedException.Reason.FILTERED_ADDRESS);
+        }
+        assertThat(List.of(server.connections(), proxy.connections())).containsExactly(1, 0);
+    }
+
+    @Test
+    void aTransportBeanReplacesOnlyTheEngine() {
+        bean("transport", Transport.class, (request, ended) -> {
+            CountDownLatch over = new CountDownLatch(request.uri().getPath().equals("/hang") ? 1 : 0);
+            ended.onCancel(reason -> over.countDown());
+            awaitLatch(over);
+            return RawResponse.of(200).withBody(request.header("Authorization"));
+        });
+        CurfewClient api = client("http://unused.test", "auth.bearer.token=t");
+        assertThat(api.get("/").fetch(String.class)).isEqualTo("Bearer t");
+        assertThat(timeoutOf(api.get("/hang").timeout(ofMillis(100))).call().url())
+                .endsWith("/hang");
+    }
+}

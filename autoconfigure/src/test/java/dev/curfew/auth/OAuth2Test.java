@@ -1,0 +1,161 @@
+package dev.curfew.auth;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.entry;
+
+import dev.curfew.CurfewClient;
+import dev.curfew.CurfewClients;
+import dev.curfew.Interceptor;
+import dev.curfew.Params;
+import dev.curfew.TokenRefreshException;
+import dev.curfew.support.Relay;
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.net.URLDecoder;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Base64;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class OAuth2Test extends Rig {
+
+    private CurfewClient oauth(String tokenUrl, String... settings) {
+        Stream.of(settings).forEach(setting -> properties("curfew.clients.api.auth.oauth2." + setting));
+        properties("curfew.defaults.auth.oauth2.client-id=shop");
+        return client(
+                server(request -> request.reply(200, request.header("Authorization"))),
+                "auth.oauth2.token-url=" + tokenUrl);
+    }
+
+    private Server issuing() {
+        return server(request -> request.json("{\"access_token\":\"t\"}"));
+    }
+
+    @Test
+    void theRequestHasScopesAndExtraParametersAndNothingOfTheClients() {
+        Server tokens = issuing();
+        properties("curfew.defaults.headers.X-Tenant=acme", "curfew.defaults.envelope.enabled=true");
+        bean("marker", Interceptor.class, (request, chain) -> chain.proceed(request.withHeader("X-Tenant", "acme")));
+        oauth(
+                        tokens.url() + "/token?v=2",
+                        "client-secret=s&s",
+                        "client-authentication=form",
+                        "scopes=read,write",
+                        "params.audience=https://a.test/")
+                .get("/")
+                .skipEnvelope()
+                .send();
+        assertThat(tokens.last().target()).isEqualTo("/token?v=2");
+        assertThat(Params.parse(tokens.last().text()))
+                .containsOnly(
+                        entry("grant_type", "client_credentials"),
+                        entry("scope", "read write"),
+                        entry("audience", "https://a.test/"),
+                        entry("client_id", "shop"),
+                        entry("client_secret", "s&s"));
+        assertThat(tokens.last().headerLines())
+                .noneMatch(line -> line.startsWith("X-Tenant") || line.startsWith("Authorization"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true, ''", "false, basic-raw"})
+    void anAwkwardSecretReachesServersThatDecodeBasicAndThoseThatDoNot(boolean decodes, String setting) {
+        Server tokens = server(request -> {
+            String secret = new String(
+                            Base64.getDecoder()
+                                    .decode(request.header("Authorization").substring(6)),
+                            UTF_8)
+                    .split(":", 2)[1];
+            request.reply(
+                    (decodes ? URLDecoder.decode(secret, UTF_8) : secret).equals("p+a:s s%") ? 200 : 401,
+                    "{\"access_token\":\"t\"}");
+        });
+        assertThat(oauth(tokens.url(), "client-secret=p+a:s s%", "client-authentication=" + setting)
+                        .get("/")
+                        .fetch(String.class))
+                .isEqualTo("Bearer t");
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "{\"access_token\":\"t\",\"token_type\":\"bearer\",\"expires_in\":\"3600\"} | true",
+                "{\"access_token\":\"t\",\"expires_in\":3599.5,\"scope\":[\"a\"]} | true",
+                "access_token=t&token_type=bearer&expires_in=3600 | true",
+                "{\"accessToken\":\"t\",\"expiresIn\":3600} | true",
+                "{\"access_token\":\"Bearer t\",\"expires_in\":0} | false",
+                "{\"access_token\":\"t\",\"expires_in\":null,\"refresh_token\":\"\"} | false",
+                "{\"access_token\":\"t\",\"expires_in\":\"soon\"} | false"
+            })
+    void looseRepliesAreUnderstood(String reply, boolean expires) {
+        assertThat(oauth(
+                                server(request -> request.reply(200, reply, "Content-Type: text/html"))
+                                        .url(),
+                                "refresh-token=first")
+                        .get("/")
+                        .fetch(String.class))
+                .isEqualTo("Bearer t");
+        Token token = context.getBean(Tokens.class).current("api").orElseThrow();
+        assertThat(token.refreshToken()).isEqualTo("first");
+        assertThat(token.expiresAt())
+                .matches(at -> expires ? Duration.between(Instant.now(), at).toMinutes() == 59 : at == null);
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "400 | {\"error\":\"invalid_client\",\"error_description\":\"hunter2 is wrong\"} | invalid_client: *** is wrong",
+                "200 | {\"error\":\"denied\"} | 200 (denied)",
+                "200 | {\"access_token\":\"hunter2 | no access_token",
+                "502 | <html>hunter2</html> | answered 502",
+                "307 | '' | answered 307"
+            })
+    void aRefusalNamesItsReasonAndNoSecret(int status, String reply, String reason) {
+        Server tokens = server(request -> request.reply(status, reply, "Location: /elsewhere"));
+        TokenRefreshException failure = failure(
+                TokenRefreshException.class,
+                oauth(tokens.url(), "client-secret=hunter2").get("/"));
+        assertThat(failure).hasMessageContaining(reason);
+        assertThat(stackTrace(failure)).doesNotContain("hunter2");
+        assertThat(tokens.count()).isOne();
+    }
+
+    @Test
+    void theIssuerMayKeepItsMetadataWhereRfc8414Says() {
+        Server tokens = issuing();
+        Server issuer = server(request -> request.reply(
+                request.target().equals("/.well-known/oauth-authorization-server/realm") ? 200 : 404,
+                request.target().startsWith("/realm") ? "" : "{\"token_endpoint\":\"" + tokens.url() + "\"}"));
+        assertThat(oauth("", "issuer-uri=" + issuer.url() + "/realm/").get("/").fetch(String.class))
+                .isEqualTo("Bearer t");
+    }
+
+    @Test
+    void theTokenCallUsesTheClientsTlsAndProxy() {
+        Server tokens = tlsServer(request -> request.json("{\"access_token\":\"t\"}"));
+        Server proxy = server(Relay::http);
+        properties("curfew.clients.api.ssl.bundle=test", "curfew.clients.api.proxy.url=" + proxy.url());
+        oauth(tokens.url()).get("/").send();
+        assertThat(proxy.targets()).contains("127.0.0.1:" + tokens.port());
+    }
+
+    @Test
+    void clientsWithOneIdentityShareARefreshAndOthersDoNot() {
+        Server tokens = issuing();
+        CurfewClients clients = start(
+                "curfew.defaults.base-url=" + okServer().url(),
+                "curfew.defaults.auth.oauth2.token-url=" + tokens.url(),
+                "curfew.defaults.auth.oauth2.client-id=shop",
+                "curfew.clients.a=",
+                "curfew.clients.b=",
+                "curfew.clients.c.auth.oauth2.scopes=admin");
+        clients.names().forEach(name -> clients.get(name).get("/").send());
+        assertThat(tokens.count()).isEqualTo(2);
+    }
+}

@@ -1,0 +1,435 @@
+package dev.curfew.auth;
+
+import static dev.curfew.support.Waits.awaitLatch;
+import static dev.curfew.support.Waits.eventually;
+import static dev.curfew.support.Waits.inParallel;
+import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
+import static java.util.Objects.requireNonNullElse;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
+import dev.curfew.Calls;
+import dev.curfew.CurfewClient;
+import dev.curfew.CurfewClients;
+import dev.curfew.Phase;
+import dev.curfew.RawResponse;
+import dev.curfew.StatusException;
+import dev.curfew.TokenRefreshException;
+import dev.curfew.support.Identity;
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.CyclicBarrier;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.annotation.Bean;
+
+class TokenRefreshTest extends Rig {
+
+    private final AtomicInteger fetches = new AtomicInteger();
+    private final List<Object> events = new CopyOnWriteArrayList<>();
+    private volatile TokenSource source = previous -> Token.of("t" + fetches.get());
+    private volatile String valid = "Bearer t1";
+
+    private Server api() {
+        return server(request -> request.reply(
+                valid.equals(request.header("Authorization")) ? 200 : 401, "" + request.header("Authorization")));
+    }
+
+    @BeforeEach
+    void source() {
+        bean("source", TokenSource.class, previous -> {
+            fetches.incrementAndGet();
+            return source.fetch(previous);
+        });
+        properties("curfew.defaults.auth.token-source=source");
+        setUp(application -> application.addApplicationListener(ApplicationListener.forPayload(events::add)));
+    }
+
+    @Test
+    void twoHundredCallersMakeOneRequestColdAndOneAfterARevocation() {
+        Identity identity = new Identity();
+        Server tokens = server(identity::token);
+        CurfewClient api = client(
+                server(identity::api),
+                "auth.oauth2.token-url=" + tokens.url(),
+                "auth.oauth2.client-id=shop",
+                "auth.oauth2.client-secret=s");
+        assertThat(inParallel(200, i -> api.get("/").fetch(String.class))).containsOnly("Bearer a1");
+        identity.revoke();
+        assertThat(inParallel(200, i -> api.post("/").body(DUNE).fetch(String.class)))
+                .containsOnly("Bearer a2");
+        assertThat(tokens.count()).isEqualTo(2);
+    }
+
+    @Test
+    void aLate401ReusesTheNewToken() {
+        CountDownLatch lateArrived = new CountDownLatch(1);
+        CountDownLatch othersDone = new CountDownLatch(19);
+        CurfewClient api = client(server(request -> {
+            boolean good = request.header("Authorization").equals("Bearer t2");
+            if (!good && request.target().equals("/0")) {
+                lateArrived.countDown();
+                awaitLatch(othersDone);
+            }
+            awaitLatch(lateArrived);
+            request.reply(good ? 200 : 401, "");
+        }));
+        assertThat(inParallel(20, i -> {
+                    int status = api.get("/" + i).send().status();
+                    othersDone.countDown();
+                    return status;
+                }))
+                .containsOnly(200);
+        assertThat(fetches).as("the first token, and one refresh").hasValue(2);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void theSourceMayCallThroughTheClientWhosePoolAndThreadsTheWaitersHad(boolean async) {
+        CyclicBarrier five = new CyclicBarrier(5);
+        properties("curfew.async.max-threads=5");
+        CurfewClient api = client(
+                server(request -> {
+                    if ("Bearer old".equals(request.header("Authorization"))) {
+                        five.await();
+                        request.endless(401, 50);
+                    }
+                    request.reply(200, request.target().equals("/token") ? "new" : request.header("Authorization"));
+                }),
+                "pool.max-connections=5");
+        context.getBean(Tokens.class).set("api", Token.of("old"));
+        source = previous -> Token.of(
+                async
+                        ? api.post("/token").fetchAsync(String.class).get()
+                        : api.post("/token").fetch(String.class));
+        assertThat(Calls.all(Stream.generate(() -> api.get("/").fetchAsync(String.class))
+                                .limit(5)
+                                .toList())
+                        .join())
+                .containsOnly("Bearer new");
+        assertThat(fetches).hasValue(1);
+    }
+
+    static class NeedsTheClient {
+        @Bean
+        TokenSource login(CurfewClient api) {
+            return previous -> Token.of(api.post("/login").fetch(String.class));
+        }
+    }
+
+    @Test
+    void aSourceBeanMayInjectTheClient() {
+        register(NeedsTheClient.class);
+        assertThat(client(
+                                server(request ->
+                                        request.reply(200, requireNonNullElse(request.header("Authorization"), "t"))),
+                                "auth.token-source=login")
+                        .get("/")
+                        .fetch(String.class))
+                .isEqualTo("Bearer t");
+    }
+
+    @Test
+    void aFailedRefreshFailsEveryWaiterAndALaterCallTriesAgain() {
+        Queue<Thread> callers = new ConcurrentLinkedQueue<>();
+        IOException cause = new IOException("secret in a message");
+        CurfewClient api = client(api());
+        source = previous -> {
+            eventually(() -> assertThat(callers)
+                    .hasSize(20)
+                    .allMatch(caller -> Stream.of(caller.getStackTrace())
+                            .anyMatch(frame -> frame.getMethodName().equals("waitingGet"))));
+            assertThat(api.stats().leased()).isZero();
+            throw cause;
+        };
+        assertThat(inParallel(20, i -> {
+                    callers.add(Thread.currentThread());
+                    return failure(TokenRefreshException.class, api.get("/"));
+                }))
+                .allSatisfy(failure -> assertThat(failure).hasCause(cause).hasMessageNotContaining("secret"));
+        assertThat(fetches).hasValue(1);
+        eventually(() -> assertThat(events).containsExactly(new TokenRefreshFailedEvent(Set.of("api"), cause)));
+        source = previous -> Token.of("t1");
+        assertThat(api.get("/").send().status()).isEqualTo(200);
+    }
+
+    @Test
+    void aWaiterThatGivesUpDoesNotEndTheRefresh() {
+        CountDownLatch issue = new CountDownLatch(1);
+        source = previous -> {
+            awaitLatch(issue);
+            return Token.of("t1");
+        };
+        CurfewClient api = client(api());
+        assertThat(timeoutOf(api.get("/").timeout(ofMillis(300))).phase()).isEqualTo(Phase.TOKEN);
+        CompletableFuture<String> patient = api.get("/").fetchAsync(String.class);
+        issue.countDown();
+        assertThat(patient.join()).isEqualTo("Bearer t1");
+        assertThat(fetches).hasValue(1);
+    }
+
+    @Test
+    void aTokenThatComesAfterTheTimeoutIsKept() {
+        CountDownLatch issue = new CountDownLatch(1);
+        source = previous -> {
+            awaitLatch(issue);
+            return Token.of("t1").withRefreshToken("only-copy");
+        };
+        CurfewClient api = client(api(), "auth.refresh.timeout=100ms");
+        assertThat(failure(TokenRefreshException.class, api.get("/"))).hasMessageContaining("auth.refresh.timeout");
+        issue.countDown();
+        eventually(() -> assertThat(context.getBean(Tokens.class).current("api").map(Token::refreshToken))
+                .contains("only-copy"));
+        assertThat(api.get("/").send().status()).isEqualTo(200);
+    }
+
+    @Test
+    void aTokenIsRefreshedAheadInTheBackgroundAndAFailureThereHarmsNoCall() {
+        CountDownLatch issue = new CountDownLatch(1);
+        source = previous -> {
+            if (fetches.get() == 1) {
+                throw new IOException("down");
+            }
+            awaitLatch(issue);
+            return Token.of("t2").withExpiresIn(Duration.ofHours(1));
+        };
+        CurfewClient api = client(server(request -> request.reply(200, request.header("Authorization"))));
+        api.get("/").header("Authorization", "warm-up").send();
+        context.getBean(Tokens.class).set("api", Token.of("t1").withExpiresIn(ofSeconds(6)));
+        assertThat(api.get("/").fetch(String.class)).isEqualTo("Bearer t1");
+        assertThat(fetches).hasValue(0);
+        Set<String> used = new HashSet<>();
+        eventually(() -> {
+            used.add(api.get("/").fetch(String.class));
+            assertThat(fetches).hasValue(2);
+        });
+        assertThat(used).containsOnly("Bearer t1");
+        issue.countDown();
+        eventually(() -> assertThat(api.get("/").fetch(String.class)).isEqualTo("Bearer t2"));
+    }
+
+    @Test
+    void anExpiredTokenIsNeverSentAndItsRefreshTokenIsHandedOn() {
+        Server server = api();
+        source = previous -> Token.of(previous.refreshToken());
+        CurfewClient api = client(server);
+        context.getBean(Tokens.class)
+                .set("api", Token.of("old").withExpiresAt(Instant.EPOCH).withRefreshToken("t1"));
+        api.get("/").send();
+        assertThat(server.count()).isOne();
+        assertThat(context.getBean(Tokens.class).current("api"))
+                .contains(Token.of("t1").withRefreshToken("t1"));
+    }
+
+    @Test
+    void anEndpointThatIsDownIsNotHammered() {
+        source = previous -> {
+            throw new IOException("down");
+        };
+        CurfewClient api = client(api());
+        IntStream.range(0, 300).forEach(i -> failure(TokenRefreshException.class, api.get("/")));
+        assertThat(fetches).hasValueBetween(2, 10);
+        source = previous -> Token.of("t1");
+        eventually(() -> assertThatCode(() -> api.get("/").send()).doesNotThrowAnyException());
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aServerThatRejectsEveryTokenCausesNoLoopAndNoRefreshForEachCall(boolean oneShot) {
+        valid = "nothing";
+        Server server = api();
+        CurfewClient api = client(server);
+        for (int i = 0; i < 100; i++) {
+            assertThat(failure(
+                                    StatusException.class,
+                                    api.post("/" + i).body(oneShot ? InputStream.nullInputStream() : DUNE))
+                            .status())
+                    .isEqualTo(401);
+        }
+        assertThat(fetches).hasValueBetween(2, 8);
+        assertThat(server.count()).isLessThan(110);
+    }
+
+    @Test
+    void oneRouteThatAlwaysRefusesDoesNotDelayMendingARevocation() {
+        CurfewClient api = client(server(request -> request.reply(
+                request.target().equals("/never")
+                                || request.header("Authorization").equals(valid)
+                        ? 401
+                        : 200,
+                "")));
+        valid = "";
+        for (int i = 0; i < 30; i++) {
+            failure(StatusException.class, api.get("/never"));
+            api.get("/").send();
+        }
+        assertThat(fetches).hasValueLessThan(8);
+        valid = "Bearer t" + fetches.get();
+        assertThat(api.get("/").send().attempts()).isEqualTo(2);
+    }
+
+    @Test
+    void aStreamIsNotReplayedButTheNextCallHasANewToken() {
+        valid = "Bearer t2";
+        Server server = api();
+        CurfewClient api = client(server);
+        assertThat(failure(StatusException.class, api.post("/").body(new ByteArrayInputStream(new byte[3])))
+                        .status())
+                .isEqualTo(401);
+        api.get("/").send();
+        assertThat(server.requests())
+                .extracting(request -> request.header("Authorization"))
+                .containsExactly("Bearer t1", "Bearer t2");
+    }
+
+    @Test
+    void aPostThatWasTakenIsNotReplayedForA401AtItsResult() {
+        Server server =
+                server(request -> request.reply(request.method().equals("POST") ? 303 : 401, "", "Location: /result"));
+        failure(StatusException.class, client(server).post("/order"));
+        assertThat(server.targets()).containsExactly("/order", "/result");
+    }
+
+    @Test
+    void a401FromAnotherOriginIsNotAboutTheToken() {
+        Server away = server(request -> request.reply(401, ""));
+        failure(
+                StatusException.class,
+                client(server(request -> request.reply(302, "", "Location: " + away.url())))
+                        .get("/"));
+        assertThat(fetches).hasValue(1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {"auth.refresh.statuses=403", "auth.refresh.predicate=expired", "auth.refresh.envelope-codes=4010"
+            })
+    void whatTriggersARefreshIsConfigurable(String setting) {
+        bean("expired", Predicate.class, (Predicate<RawResponse>)
+                response -> response.bodyAsString().contains("4010"));
+        CurfewClient api = client(
+                server(request -> {
+                    boolean good = "t2".equals(request.header("X-Token"));
+                    request.reply(
+                            good || setting.contains("envelope") ? 200 : 403,
+                            good ? "{\"code\":0,\"data\":" + BOOK + "}" : "{\"code\":4010}");
+                }),
+                setting,
+                "auth.header=X-Token",
+                "auth.prefix=",
+                "envelope.enabled=true");
+        assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
+    }
+
+    @Test
+    void aServerCanHandOverANewToken() {
+        CurfewClient api = client(
+                server(request ->
+                        request.reply(200, request.header("Authorization"), "X-Next: Bearer next" + request.number())),
+                "auth.refresh.response-header=X-Next");
+        assertThat(Stream.generate(() -> api.get("/").fetch(String.class)).limit(3))
+                .containsExactly("Bearer t1", "Bearer next1", "Bearer next2");
+    }
+
+    @Test
+    void clientsShareASourceAndTheApplicationSetsAndClearsItsToken() {
+        Server server = server(request -> request.reply(200, request.header("Authorization")));
+        CurfewClients clients = start(
+                "curfew.defaults.base-url=" + server.url(),
+                "curfew.clients.a=",
+                "curfew.clients.b=",
+                "curfew.clients.open.auth.enabled=false");
+        Tokens tokens = context.getBean(Tokens.class);
+        assertThat(inParallel(
+                        10, i -> clients.get(i % 2 == 0 ? "a" : "b").get("/").fetch(String.class)))
+                .containsOnly("Bearer t1");
+        eventually(() -> assertThat(events).containsExactly(new TokenRefreshedEvent(Set.of("a", "b"), Token.of("t1"))));
+        tokens.set("a", Token.of("login"));
+        assertThat(clients.get("b").get("/").fetch(String.class)).isEqualTo("Bearer login");
+        tokens.clear("b");
+        assertThat(clients.get("a").get("/").fetch(String.class)).isEqualTo("Bearer t2");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> tokens.clear("open"))
+                .withMessageContaining("does not use tokens");
+    }
+
+    @Test
+    void aLoginIsNotOverwrittenByARefreshUnderWay() {
+        CountDownLatch issue = new CountDownLatch(1);
+        CompletableFuture<Thread> refresher = new CompletableFuture<>();
+        source = previous -> {
+            refresher.complete(Thread.currentThread());
+            awaitLatch(issue);
+            return Token.of("stale");
+        };
+        valid = "Bearer login";
+        CurfewClient api = client(api());
+        CompletableFuture<String> waiting = api.get("/").fetchAsync(String.class);
+        Thread thread = refresher.join();
+        context.getBean(Tokens.class).set("api", Token.of("login"));
+        assertThat(waiting.join()).isEqualTo("Bearer login");
+        issue.countDown();
+        eventually(() -> assertThat(thread.getStackTrace())
+                .noneMatch(frame -> frame.getClassName().startsWith("dev.curfew")));
+        assertThat(context.getBean(Tokens.class).current("api")).contains(Token.of("login"));
+    }
+
+    @Test
+    void skipAuthAndAnOwnHeaderBypassAuthAndRefresh() {
+        CurfewClient api = client(api());
+        assertThat(failure(StatusException.class, api.get("/").skipAuth()).bodyAsString())
+                .isEqualTo("null");
+        assertThat(failure(StatusException.class, api.get("/").header("authorization", "mine"))
+                        .bodyAsString())
+                .isEqualTo("mine");
+        assertThat(fetches).hasValue(0);
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "basic.username=zoë basic.password=p:w | Authorization: Basic em/DqzpwOnc= | /",
+                "bearer.token=abc | Authorization: Bearer abc | /",
+                "api-key.value=k | X-API-Key: k | /",
+                "api-key.value=k api-key.header=x_key | x_key: k | /",
+                "api-key.value=a+b api-key.query=key | Connection: keep-alive | /?key=a%2Bb"
+            })
+    void aClientsFixedCredentialsReplaceTheDefaultKind(String settings, String header, String target) {
+        Server server = okServer();
+        CurfewClient api = client(
+                server,
+                Stream.of(settings.split(" ")).map(setting -> "auth." + setting).toArray(String[]::new));
+        api.get("/").send();
+        assertThat(server.last().headerLines()).contains(header);
+        assertThat(server.last().target()).isEqualTo(target);
+        api.get("/").skipAuth().send();
+        assertThat(server.last().target() + server.last().headerLines())
+                .doesNotContainIgnoringCase("key")
+                .doesNotContain("Authorization");
+        assertThat(fetches).hasValue(0);
+    }
+}

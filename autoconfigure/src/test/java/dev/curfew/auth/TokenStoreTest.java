@@ -1,0 +1,282 @@
+package dev.curfew.auth;
+
+import static dev.curfew.support.Waits.awaitLatch;
+import static dev.curfew.support.Waits.inParallel;
+import static dev.curfew.support.Waits.pause;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.curfew.CurfewClient;
+import dev.curfew.Registration;
+import dev.curfew.TokenRefreshException;
+import dev.curfew.support.Identity;
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.data.redis.connection.RedisConnection;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.data.redis.core.StringRedisTemplate;
+import org.springframework.util.Assert;
+import redis.embedded.RedisServer;
+
+class TokenStoreTest extends Rig {
+
+    private static RedisServer redis;
+    private static LettuceConnectionFactory connections;
+
+    private final Identity identity = new Identity();
+    private final Server tokens = server(identity::token);
+    private final Server upstream = server(identity::api);
+
+    @TempDir
+    Path directory;
+
+    @BeforeAll
+    static void startRedis() throws IOException {
+        int port;
+        try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            port = free.getLocalPort();
+        }
+        redis = RedisServer.newRedisServer()
+                .port(port)
+                .bind("127.0.0.1")
+                .setting("save \"\"")
+                .build();
+        redis.start();
+        connections = new LettuceConnectionFactory("127.0.0.1", port);
+        connections.start();
+    }
+
+    @AfterAll
+    static void stopRedis() throws IOException {
+        connections.destroy();
+        redis.stop();
+    }
+
+    private Path file() {
+        return directory.resolve("state/tokens.json");
+    }
+
+    private CurfewClient instance(String... settings) {
+        properties(
+                "curfew.defaults.auth.oauth2.token-url=" + tokens.url(),
+                "curfew.defaults.auth.oauth2.client-id=shop",
+                "curfew.defaults.auth.oauth2.refresh-token=r0");
+        return client(upstream, settings);
+    }
+
+    private String store(String kind) {
+        if (kind.equals("file")) {
+            return "auth.store.path=" + file();
+        }
+        connections.start(); // closing an application stops it
+        try (RedisConnection connection = connections.getConnection()) {
+            connection.serverCommands().flushAll();
+        }
+        setUp(application -> application.getBeanFactory().registerSingleton("redis", connections));
+        return "auth.store.type=redis";
+    }
+
+    @Test
+    void aRotatedTokenIsStoredAndSurvivesARestart() throws IOException {
+        CurfewClient first = instance(store("file"));
+        first.get("/").send();
+        identity.revoke();
+        assertThat(inParallel(20, i -> first.get("/").fetch(String.class))).containsOnly("Bearer a2");
+        assertThat(file()).content().contains("\"r2\"", "\"version\" : 1").doesNotContain("\"r1\"");
+        assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file())))
+                .isEqualTo("rw-------");
+        context.close();
+
+        CurfewClient second = instance(store("file"));
+        assertThat(second.get("/").fetch(String.class)).isEqualTo("Bearer a2");
+        identity.revoke();
+        assertThat(second.get("/").fetch(String.class)).isEqualTo("Bearer a3");
+        assertThat(tokens.count()).isEqualTo(3);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"file", "redis"})
+    void threeInstancesWithAHundredCallersEachMakeOneRefresh(String kind) {
+        String store = store(kind);
+        List<CurfewClient> fleet = List.of(instance(store), instance(store), instance(store));
+        assertThat(inParallel(300, i -> fleet.get(i % 3).get("/").fetch(String.class)))
+                .containsOnly("Bearer a1");
+        identity.revoke();
+        assertThat(inParallel(300, i -> fleet.get(i % 3).get("/").fetch(String.class)))
+                .containsOnly("Bearer a2");
+        assertThat(tokens.count()).isEqualTo(2);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"file", "redis"})
+    void whenTheLocksHolderDiesAnotherTakesOverAndIsNotOverwritten(String kind) {
+        CountDownLatch frozen = new CountDownLatch(1);
+        CountDownLatch thaw = new CountDownLatch(1);
+        bean("dying", TokenSource.class, previous -> {
+            frozen.countDown();
+            awaitLatch(thaw);
+            return Token.of("older");
+        });
+        bean("living", TokenSource.class, previous -> Token.of("newer"));
+        Server echo = server(request -> request.reply(200, request.header("Authorization")));
+        properties(
+                "curfew.defaults." + store(kind),
+                "curfew.defaults.auth.store.lease=1s",
+                "curfew.defaults.auth.store.key=fleet");
+        CompletableFuture<String> ofTheDead =
+                client(echo, "auth.token-source=dying").get("/").fetchAsync(String.class);
+        awaitLatch(frozen);
+        assertThat(client(echo, "auth.token-source=living", "auth.refresh.timeout=700ms")
+                        .get("/")
+                        .fetch(String.class))
+                .isEqualTo("Bearer newer");
+        thaw.countDown();
+        assertThat(ofTheDead.join()).isEqualTo("Bearer newer");
+        assertThat(client(echo, "auth.token-source=dying").get("/").fetch(String.class))
+                .isEqualTo("Bearer newer");
+    }
+
+    @Test
+    void aStoredTokenThatIsStaleTooDoesNotUseUpTheReplay() {
+        CurfewClient idle = instance(store("file"));
+        CurfewClient busy = instance(store("file"));
+        idle.get("/").send();
+        identity.revoke();
+        busy.get("/").send();
+        identity.revoke();
+        assertThat(idle.get("/").fetch(String.class)).isEqualTo("Bearer a3");
+    }
+
+    /** The first released format, which every later release must open. */
+    @ParameterizedTest
+    @ValueSource(strings = {"file", "redis"})
+    void formatVersionOneOpens(String kind) throws IOException {
+        String entry = """
+                {"version":1,"savedAt":"2026-12-21T10:00:00Z","accessToken":"stored","refreshToken":"r0","expiresAt":"2126-01-01T00:00:00Z"}""";
+        String store = store(kind);
+        String key = "63512cb39e2200012ae1e45516530da8";
+        Files.createDirectories(file().getParent());
+        if (kind.equals("file")) {
+            Files.writeString(
+                    file(), "{\"version\":1,\"tokens\":{\"other\":" + entry + ",\"" + key + "\":" + entry + "}}");
+        } else {
+            new StringRedisTemplate(connections).opsForValue().set("curfew:token:" + key, entry);
+        }
+        assertThat(instance(store).get("/").fetch(String.class)).isEqualTo("Bearer a1");
+        assertThat(upstream.requests().get(0).header("Authorization")).isEqualTo("Bearer stored");
+        if (kind.equals("file")) {
+            assertThat(file()).content().contains("\"other\"", "\"stored\"", "\"r1\"");
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "{\"version\":1,\"tokens\":{\"k\":{\"refreshToken\":\"hunter2 | damaged",
+                "{\"version\":2} | version 2",
+                "[] | damaged"
+            })
+    void aDamagedStoreIsAClearErrorAndIsLeftAlone(String content, String reason) throws IOException {
+        Files.createDirectories(file().getParent());
+        Files.writeString(file(), content);
+        TokenRefreshException failure =
+                failure(TokenRefreshException.class, instance(store("file")).get("/"));
+        assertThat(failure).hasMessageContainingAll(file().toString(), reason);
+        assertThat(stackTrace(failure)).doesNotContain("hunter2");
+        assertThat(tokens.count()).isZero();
+        assertThat(instance(store("file"), "auth.oauth2.refresh-token=")
+                        .get("/")
+                        .send()
+                        .status())
+                .as("client credentials go on without it")
+                .isEqualTo(200);
+        assertThat(file()).hasContent(content);
+    }
+
+    @Test
+    void anUnreachableRedisIsAClearError() throws IOException {
+        LettuceConnectionFactory nowhere = new LettuceConnectionFactory(
+                "127.0.0.1", URI.create(refusingUrl()).getPort());
+        bean("redis", LettuceConnectionFactory.class, nowhere);
+        assertThat(failure(
+                        TokenRefreshException.class,
+                        instance("auth.store.type=redis").get("/")))
+                .hasMessageContaining("Redis cannot be read");
+        assertThat(tokens.count()).isZero();
+    }
+
+    @Test
+    void aRotatedTokenIsNotUsedBeforeItIsSavedAndNotLostIfSavingFails() {
+        Map<String, String> stored = new ConcurrentHashMap<>();
+        AtomicBoolean full = new AtomicBoolean(true);
+        bean("mine", TokenStore.class, new TokenStore() {
+            @Override
+            public String load(String key) {
+                return stored.get(key);
+            }
+
+            @Override
+            public boolean replace(String key, String expected, String value) {
+                Assert.state(!full.get(), "the disk is full");
+                return expected == null ? stored.putIfAbsent(key, value) == null : stored.replace(key, expected, value);
+            }
+
+            @Override
+            public Registration tryLock(String key, Duration lease) {
+                return () -> {};
+            }
+        });
+        CurfewClient api = instance("auth.store.bean=mine");
+        assertThat(failure(TokenRefreshException.class, api.get("/"))).hasMessageContaining("cannot be written");
+        assertThat(upstream.count()).isZero();
+        full.set(false);
+        assertThat(api.get("/").fetch(String.class)).isEqualTo("Bearer a1");
+        assertThat(stored.values()).singleElement().asString().contains("\"r1\"");
+        assertThat(tokens.count()).isOne();
+    }
+
+    @Test
+    void aLoginAndALogoutReachTheStore() {
+        instance(store("file"));
+        context.getBean(Tokens.class).set("api", Token.of("login").withRefreshToken("of-the-login"));
+        assertThat(file()).content().contains("of-the-login");
+        context.getBean(Tokens.class).clear("api");
+        assertThat(file()).content().doesNotContain("login");
+    }
+
+    @Test
+    void shutdownWaitsForARefreshSoThatItsTokenIsStored() {
+        CountDownLatch asked = new CountDownLatch(1);
+        identity.beforeIssuing = () -> {
+            asked.countDown();
+            pause(500);
+        };
+        properties("curfew.shutdown-grace-period=20s");
+        CompletableFuture<?> call = instance(store("file")).get("/").sendAsync();
+        awaitLatch(asked);
+        call.cancel(false);
+        context.close();
+        assertThat(file()).content().contains("\"r1\"");
+    }
+}

@@ -1,0 +1,75 @@
+package dev.curfew.support;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.boot.ssl.SslBundle;
+import org.springframework.boot.ssl.SslBundleKey;
+import org.springframework.boot.ssl.jks.JksSslStoreBundle;
+import org.springframework.boot.ssl.jks.JksSslStoreDetails;
+
+/** Self-signed certificates for loopback, made once by the JDK's keytool. */
+public final class Certificates {
+
+    public static final String PASSWORD = "changeit";
+
+    private static final Map<String, Path> STORES = new ConcurrentHashMap<>();
+
+    private Certificates() {}
+
+    /** A key store with one key, whose subject is the name. It is also the trust store for that key. */
+    public static Path store(String name) {
+        return STORES.computeIfAbsent(name, Certificates::generate);
+    }
+
+    private static Path generate(String name) {
+        try {
+            Path file = Files.createTempFile("curfew-" + name, ".p12");
+            Files.delete(file);
+            file.toFile().deleteOnExit();
+            Process keytool = new ProcessBuilder(
+                            Path.of(System.getProperty("java.home"), "bin", "keytool")
+                                    .toString(),
+                            "-genkeypair",
+                            "-keyalg",
+                            "EC",
+                            "-alias",
+                            name,
+                            "-dname",
+                            "CN=" + name,
+                            "-ext",
+                            "san=ip:127.0.0.1,dns:localhost,dns:secure.test",
+                            "-storepass",
+                            PASSWORD,
+                            "-keystore",
+                            file.toString())
+                    .start();
+            assertThat(keytool.waitFor()).isZero();
+            return file;
+        } catch (IOException | InterruptedException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    /** A bundle that presents one store's key, if it is given, and trusts another's. */
+    public static SslBundle bundle(String key, String trusted) {
+        return SslBundle.of(
+                new JksSslStoreBundle(key == null ? null : details(key), details(trusted)), SslBundleKey.of(PASSWORD));
+    }
+
+    private static JksSslStoreDetails details(String name) {
+        return JksSslStoreDetails.forLocation(store(name).toUri().toString()).withPassword(PASSWORD);
+    }
+
+    /** The properties of a bundle named {@code test} that trusts the server's certificate. */
+    public static String[] trustingServer() {
+        return new String[] {
+            "spring.ssl.bundle.jks.test.truststore.location=" + store("server").toUri(),
+            "spring.ssl.bundle.jks.test.truststore.password=" + PASSWORD
+        };
+    }
+}
