@@ -185,4 +185,26 @@
       </plugin>
     </plugins>
   </build>
+
+  <!-- Each of these is a whole command, such as "mvn -q -Ptour". The modules say what runs. -->
+  <profiles>
+    <profile>
+      <id>tour</id>
+      <build>
+        <defaultGoal>compile</defaultGoal>
+      </build>
+    </profile>
+    <profile>
+      <id>serve</id>
+      <build>
+        <defaultGoal>compile</defaultGoal>
+      </build>
+    </profile>
+    <profile>
+      <id>bench</id>
+      <build>
+        <defaultGoal>process-test-classes</defaultGoal>
+      </build>
+    </profile>
+  </profiles>
 </project>

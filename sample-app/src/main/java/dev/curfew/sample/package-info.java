@@ -1,0 +1,5 @@
+/** A small bookshop that calls a catalog and an order service through Curfew. */
+@NullMarked
+package dev.curfew.sample;
+
+import org.jspecify.annotations.NullMarked;
