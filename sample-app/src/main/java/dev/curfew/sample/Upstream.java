@@ -86,7 +86,7 @@ final class Upstream implements ApplicationContextInitializer<GenericApplication
                     new Book(
                             id,
                             JsonMapper.shared()
-                                    .readValue(exchange.getRequestBody(), Book.class)
+                                    .readValue(exchange.getRequestBody().readAllBytes(), Book.class)
                                     .title()));
         }
         Book book = method.equals("DELETE") ? books.remove(id) : books.get(id);

@@ -1,0 +1,79 @@
+package dev.curfew.bench;
+
+import static dev.curfew.support.Waits.eventually;
+import static org.assertj.core.api.Assertions.assertThatCode;
+
+import dev.curfew.support.Certificates;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.security.KeyStore;
+import java.util.Base64;
+import org.springframework.util.FileSystemUtils;
+
+/** The server of the speed runs, which is fast enough to leave the clients as the bottleneck. */
+final class Nginx implements AutoCloseable {
+
+    static final int LARGE_BYTES = 32 << 20;
+
+    private final Path home = Files.createTempDirectory(
+            "curfew-bench", PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwxr-xr-x")));
+    private final int port = freePort();
+    private final int tlsPort = freePort();
+    private final Process process;
+
+    Nginx() throws Exception {
+        KeyStore store = Certificates.bundle("server", "server").getStores().getKeyStore();
+        Files.writeString(
+                home.resolve("server.pem"),
+                pem(
+                                "PRIVATE KEY",
+                                store.getKey("server", Certificates.PASSWORD.toCharArray())
+                                        .getEncoded())
+                        + pem("CERTIFICATE", store.getCertificate("server").getEncoded()));
+        Files.write(home.resolve("large"), new byte[LARGE_BYTES]);
+        Files.writeString(home.resolve("nginx.conf"), """
+                daemon off; master_process off; pid nginx.pid; error_log stderr;
+                events {}
+                http {
+                  access_log off; sendfile on; keepalive_requests 100000000; keepalive_timeout 600; default_type application/json;
+                  client_body_temp_path body; proxy_temp_path body; fastcgi_temp_path body; uwsgi_temp_path body; scgi_temp_path body;
+                  server {
+                    listen 127.0.0.1:%d; listen 127.0.0.1:%d ssl; ssl_protocols TLSv1.3; ssl_certificate server.pem; ssl_certificate_key server.pem;
+                    location /large { root .; }
+                    location / { return 200 '{"id":7,"title":"Dune"}'; }
+                  }
+                }
+                """.formatted(port, tlsPort));
+        process = new ProcessBuilder("nginx", "-p", home.toString(), "-c", "nginx.conf")
+                .inheritIO()
+                .start();
+        eventually(() -> assertThatCode(() -> new Socket(InetAddress.getLoopbackAddress(), port).close())
+                .doesNotThrowAnyException());
+    }
+
+    String url(boolean tls) {
+        return tls ? "https://127.0.0.1:" + tlsPort : "http://127.0.0.1:" + port;
+    }
+
+    private static String pem(String kind, byte[] der) {
+        return "-----BEGIN " + kind + "-----\n" + Base64.getMimeEncoder().encodeToString(der) + "\n-----END " + kind
+                + "-----\n";
+    }
+
+    private static int freePort() throws IOException {
+        try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            return free.getLocalPort();
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        process.destroy();
+        FileSystemUtils.deleteRecursively(home);
+    }
+}

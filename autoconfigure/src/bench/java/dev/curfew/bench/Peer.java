@@ -1,0 +1,284 @@
+package dev.curfew.bench;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.curfew.CurfewClient;
+import dev.curfew.HostResolver;
+import dev.curfew.support.Rig.Book;
+import feign.Feign;
+import feign.Headers;
+import feign.RequestLine;
+import feign.Retryer;
+import feign.hc5.ApacheHttp5Client;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.Proxy;
+import java.net.UnknownHostException;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import javax.net.ssl.X509TrustManager;
+import okhttp3.ConnectionPool;
+import okhttp3.OkHttpClient;
+import org.apache.hc.client5.http.SystemDefaultDnsResolver;
+import org.apache.hc.client5.http.classic.methods.HttpGet;
+import org.apache.hc.client5.http.classic.methods.HttpPost;
+import org.apache.hc.client5.http.config.ConnectionConfig;
+import org.apache.hc.client5.http.config.RequestConfig;
+import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
+import org.apache.hc.client5.http.impl.classic.HttpClientBuilder;
+import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuilder;
+import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
+import org.apache.hc.core5.http.ClassicHttpResponse;
+import org.apache.hc.core5.http.ContentType;
+import org.apache.hc.core5.http.HttpHost;
+import org.apache.hc.core5.http.io.entity.ByteArrayEntity;
+import org.apache.hc.core5.util.Timeout;
+import org.springframework.boot.ssl.SslBundle;
+import org.springframework.http.MediaType;
+import org.springframework.http.client.HttpComponentsClientHttpRequestFactory;
+import org.springframework.http.converter.json.JacksonJsonHttpMessageConverter;
+import org.springframework.web.client.RestClient;
+import tools.jackson.databind.json.JsonMapper;
+
+/** One client under comparison. All have the same pool size, mapper and trust, and otherwise their own defaults. */
+interface Peer {
+
+    String BARE = "HttpClient 5";
+    String CURFEW = "Curfew";
+    String LOADED = "Curfew, token and 3 interceptors";
+
+    Book get(String path) throws Exception;
+
+    Book post(String path, Object body) throws Exception;
+
+    long download(String path) throws Exception;
+
+    /**
+     * What a peer is set up with.
+     *
+     * @param limit given to every timeout that the peer has; null leaves its defaults
+     */
+    record Setup(
+            String url,
+            SslBundle trust,
+            int connections,
+            Duration limit,
+            HostResolver resolver,
+            Integer proxyPort,
+            int retries) {}
+
+    static Peer of(String name, Setup setup) {
+        return switch (name) {
+            case BARE -> new Bare(setup.url(), httpClient(setup));
+            case CURFEW, LOADED -> new Curfew(CurfewRig.client(setup, name.equals(LOADED)));
+            case "RestClient" ->
+                new Spring(RestClient.builder()
+                        .baseUrl(setup.url())
+                        .requestFactory(new HttpComponentsClientHttpRequestFactory(httpClient(setup)))
+                        .configureMessageConverters(converters -> converters
+                                .registerDefaults()
+                                .withJsonConverter(new JacksonJsonHttpMessageConverter(JsonMapper.shared())))
+                        .build());
+            case "Feign" -> new Feigned(feign(setup));
+            case "OkHttp" -> new Ok(setup.url(), okHttp(setup));
+            default -> throw new IllegalArgumentException(name);
+        };
+    }
+
+    private static byte[] json(Object body) {
+        return body instanceof byte[] bytes ? bytes : JsonMapper.shared().writeValueAsBytes(body);
+    }
+
+    private static long drain(InputStream body) throws IOException {
+        try (body) {
+            byte[] buffer = new byte[64 * 1024];
+            long total = 0;
+            for (int read = body.read(buffer); read >= 0; read = body.read(buffer)) {
+                total += read;
+            }
+            return total;
+        }
+    }
+
+    private static CloseableHttpClient httpClient(Setup setup) {
+        PoolingHttpClientConnectionManagerBuilder pool = PoolingHttpClientConnectionManagerBuilder.create()
+                .setMaxConnTotal(setup.connections())
+                .setMaxConnPerRoute(setup.connections())
+                .setTlsSocketStrategy(new DefaultClientTlsStrategy(setup.trust().createSslContext()));
+        HttpClientBuilder builder = HttpClientBuilder.create();
+        if (setup.limit() != null) {
+            Timeout limit = Timeout.of(setup.limit());
+            pool.setDefaultConnectionConfig(ConnectionConfig.custom()
+                            .setConnectTimeout(limit)
+                            .setSocketTimeout(limit)
+                            .build())
+                    .setDnsResolver(new SystemDefaultDnsResolver() {
+                        @Override
+                        public InetAddress[] resolve(String host) throws UnknownHostException {
+                            return setup.resolver().resolve(host).toArray(InetAddress[]::new);
+                        }
+                    });
+            builder.setDefaultRequestConfig(RequestConfig.custom()
+                            .setConnectionRequestTimeout(limit)
+                            .setResponseTimeout(limit)
+                            .build())
+                    .setProxy(setup.proxyPort() == null ? null : new HttpHost("127.0.0.1", setup.proxyPort()));
+        }
+        return builder.setConnectionManager(pool.build()).build();
+    }
+
+    private static Feigned.Api feign(Setup setup) {
+        Feign.Builder builder = Feign.builder()
+                .client(new ApacheHttp5Client(httpClient(setup)))
+                .retryer(Retryer.NEVER_RETRY)
+                .encoder((body, type, template) -> template.body(json(body), UTF_8))
+                .decoder((response, type) ->
+                        JsonMapper.shared().readValue(response.body().asInputStream(), Book.class));
+        return (setup.limit() == null
+                        ? builder
+                        : builder.options(new feign.Request.Options(setup.limit(), setup.limit(), true)))
+                .target(Feigned.Api.class, setup.url());
+    }
+
+    private static OkHttpClient okHttp(Setup setup) {
+        OkHttpClient.Builder builder = new OkHttpClient.Builder()
+                .connectionPool(new ConnectionPool(setup.connections(), 5, TimeUnit.MINUTES))
+                .sslSocketFactory(setup.trust().createSslContext().getSocketFactory(), (X509TrustManager)
+                        setup.trust().getManagers().getTrustManagers()[0])
+                .proxy(
+                        setup.proxyPort() == null
+                                ? Proxy.NO_PROXY
+                                : new Proxy(
+                                        Proxy.Type.HTTP,
+                                        new InetSocketAddress(InetAddress.getLoopbackAddress(), setup.proxyPort())));
+        return (setup.limit() == null
+                        ? builder
+                        : builder.callTimeout(setup.limit()).dns(setup.resolver()::resolve))
+                .build();
+    }
+
+    record Curfew(CurfewClient client) implements Peer {
+        @Override
+        public Book get(String path) {
+            return client.get(path).fetch(Book.class);
+        }
+
+        @Override
+        public Book post(String path, Object body) {
+            return client.post(path).body(body).fetch(Book.class);
+        }
+
+        @Override
+        public long download(String path) throws IOException {
+            return drain(client.get(path).stream().body());
+        }
+    }
+
+    record Bare(String url, CloseableHttpClient client) implements Peer {
+        @Override
+        public Book get(String path) throws IOException {
+            return client.execute(new HttpGet(url + path), Bare::bind);
+        }
+
+        @Override
+        public Book post(String path, Object body) throws IOException {
+            HttpPost post = new HttpPost(url + path);
+            post.setEntity(new ByteArrayEntity(json(body), ContentType.APPLICATION_JSON));
+            return client.execute(post, Bare::bind);
+        }
+
+        @Override
+        public long download(String path) throws IOException {
+            return client.execute(
+                    new HttpGet(url + path),
+                    response -> drain(response.getEntity().getContent()));
+        }
+
+        private static Book bind(ClassicHttpResponse response) throws IOException {
+            return JsonMapper.shared().readValue(response.getEntity().getContent(), Book.class);
+        }
+    }
+
+    record Spring(RestClient client) implements Peer {
+        @Override
+        public Book get(String path) {
+            return client.get().uri(path).retrieve().body(Book.class);
+        }
+
+        @Override
+        public Book post(String path, Object body) {
+            return client.post()
+                    .uri(path)
+                    .contentType(MediaType.APPLICATION_JSON)
+                    .body(body)
+                    .retrieve()
+                    .body(Book.class);
+        }
+
+        @Override
+        public long download(String path) {
+            return client.get().uri(path).exchange((request, response) -> drain(response.getBody()));
+        }
+    }
+
+    record Feigned(Api api) implements Peer {
+        interface Api {
+            @RequestLine("GET {path}")
+            Book get(@feign.Param("path") String path);
+
+            @RequestLine("POST {path}")
+            @Headers("Content-Type: application/json")
+            Book post(@feign.Param("path") String path, Object body);
+
+            @RequestLine("GET {path}")
+            feign.Response download(@feign.Param("path") String path);
+        }
+
+        @Override
+        public Book get(String path) {
+            return api.get(path);
+        }
+
+        @Override
+        public Book post(String path, Object body) {
+            return api.post(path, body);
+        }
+
+        @Override
+        public long download(String path) throws IOException {
+            return drain(api.download(path).body().asInputStream());
+        }
+    }
+
+    record Ok(String url, OkHttpClient client) implements Peer {
+        private static final okhttp3.MediaType JSON = okhttp3.MediaType.get("application/json");
+
+        @Override
+        public Book get(String path) throws IOException {
+            return bind(new okhttp3.Request.Builder().url(url + path));
+        }
+
+        @Override
+        public Book post(String path, Object body) throws IOException {
+            return bind(
+                    new okhttp3.Request.Builder().url(url + path).post(okhttp3.RequestBody.create(json(body), JSON)));
+        }
+
+        @Override
+        public long download(String path) throws IOException {
+            return drain(
+                    client.newCall(new okhttp3.Request.Builder().url(url + path).build())
+                            .execute()
+                            .body()
+                            .byteStream());
+        }
+
+        private Book bind(okhttp3.Request.Builder request) throws IOException {
+            try (okhttp3.Response response = client.newCall(request.build()).execute()) {
+                return JsonMapper.shared().readValue(response.body().byteStream(), Book.class);
+            }
+        }
+    }
+}

@@ -1,0 +1,120 @@
+package dev.curfew.bench;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.curfew.CallTimeoutException;
+import dev.curfew.Calls;
+import dev.curfew.CurfewClient;
+import dev.curfew.support.Jvm;
+import dev.curfew.support.Server;
+import java.lang.management.ManagementFactory;
+import java.net.ServerSocket;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Many deadlines at once, many calls in flight, and many clients. Each is measured in a JVM of its own. */
+public final class Scale {
+
+    private static final int IN_FLIGHT = 10_000;
+
+    private Scale() {}
+
+    static void run() throws Exception {
+        try (Server silent = new Server(new ServerSocket()).withoutRecording()) {
+            // Its connections are made by the kernel and never accepted, so it takes no time from the client.
+            System.out.print(Jvm.run(Scale.class, List.of(), "lateness", silent.url()));
+        }
+        if (Runtime.version().feature() >= 21) {
+            CountDownLatch all = new CountDownLatch(IN_FLIGHT);
+            try (Server holding = new Server(new ServerSocket())
+                    .withoutRecording()
+                    .serve(request -> {
+                        all.countDown();
+                        request.reply(all.await(100, SECONDS) ? 200 : 500, request.target());
+                    })) {
+                System.out.print(Jvm.run(Scale.class, List.of("-Xmx512m"), "in-flight", holding.url()));
+            }
+        } else {
+            System.out.println("10,000 calls in flight need virtual threads: run on JDK 21 or later");
+        }
+        Map<Integer, List<String>> starts = new TreeMap<>();
+        for (int i = 0; i < 14; i++) {
+            int clients = i % 2 == 0 ? 1 : 100;
+            starts.computeIfAbsent(clients, unused -> new ArrayList<>())
+                    .add(Jvm.run(Scale.class, List.of(), "start", "" + clients).strip());
+        }
+        starts.forEach((clients, runs) -> System.out.println("start-up with " + clients + " clients, median of 7: "
+                + runs.stream().sorted().toList().get(3).strip()));
+    }
+
+    public static void main(String[] arguments) {
+        switch (arguments[0]) {
+            case "lateness" -> lateness(CurfewRig.plain(arguments[1], "pool.max-connections=1000"));
+            case "in-flight" ->
+                inFlight(CurfewRig.plain(
+                        arguments[1], "pool.max-connections=" + IN_FLIGHT, "call-timeout=2m", "connect-timeout=1m"));
+            default -> start(Integer.parseInt(arguments[1]));
+        }
+        System.exit(0);
+    }
+
+    private static void lateness(CurfewClient client) {
+        for (int round = 1; round <= 3; round++) {
+            long due = System.nanoTime() + SECONDS.toNanos(4);
+            List<CompletableFuture<Long>> calls = Stream.generate(() -> client.get("/")
+                            .timeout(Duration.ofNanos(due - System.nanoTime()))
+                            .sendAsync()
+                            .handle((response, failure) ->
+                                    failure instanceof CallTimeoutException ? System.nanoTime() - due : Long.MAX_VALUE))
+                    .limit(1000)
+                    .toList();
+            List<Long> late = Calls.all(calls).join().stream().sorted().toList();
+            System.out.printf(
+                    Locale.ROOT,
+                    "1,000 deadlines due together, round %d: median %.0f ms late, p99 %.0f ms, worst %.0f ms%n",
+                    round,
+                    late.get(500) / 1e6,
+                    late.get(990) / 1e6,
+                    late.get(999) / 1e6);
+        }
+    }
+
+    private static void inFlight(CurfewClient client) {
+        List<String> paths =
+                IntStream.range(0, IN_FLIGHT).mapToObj(i -> "/" + i).toList();
+        assertThat(Calls.all(paths.stream()
+                                .map(path -> client.get(path).fetchAsync(String.class))
+                                .toList())
+                        .join())
+                .isEqualTo(paths);
+        System.gc();
+        System.out.printf(
+                Locale.ROOT,
+                "%,d calls in flight together all succeeded; heap with their %,d connections: %d MB%n",
+                IN_FLIGHT,
+                client.stats().idle(),
+                ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() >> 20);
+    }
+
+    private static void start(int clients) {
+        String[] settings = IntStream.range(0, clients)
+                .boxed()
+                .flatMap(i -> Stream.of("base-url=http://127.0.0.1:1/" + i, "call-timeout=2s", "headers.X-Id=" + i)
+                        .map(key -> "curfew.clients.c" + i + "." + key))
+                .toArray(String[]::new);
+        long start = System.nanoTime();
+        CurfewRig.application(settings);
+        System.out.printf(
+                "%05d ms, %d threads%n", NANOSECONDS.toMillis(System.nanoTime() - start), Thread.activeCount());
+    }
+}
