@@ -79,6 +79,8 @@
             <!-- processing: Boot's processor leaves annotations unclaimed. try: Deadline scopes are opened and never read.
                  classfile: libraries refer to annotations that they do not ship. -->
             <arg>-Xlint:all,-processing,-try,-classfile</arg>
+            <!-- Linking each concatenation on first use would make a JVM's first timeout late. -->
+            <arg>-XDstringConcat=inline</arg>
             <arg>-XDcompilePolicy=simple</arg>
             <arg>--should-stop=ifError=FLOW</arg>
           </compilerArgs>

@@ -1,24 +1,35 @@
 package dev.curfew.bench;
 
+import static dev.curfew.support.Waits.inParallel;
+import static dev.curfew.support.Waits.onThread;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.curfew.Call;
 import dev.curfew.CallTimeoutException;
 import dev.curfew.Calls;
 import dev.curfew.CurfewClient;
 import dev.curfew.support.Jvm;
 import dev.curfew.support.Server;
+import java.io.IOException;
 import java.lang.management.ManagementFactory;
+import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.net.Socket;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -30,9 +41,13 @@ public final class Scale {
     private Scale() {}
 
     static void run() throws Exception {
-        try (Server silent = new Server(new ServerSocket()).withoutRecording()) {
-            // Its connections are made by the kernel and never accepted, so it takes no time from the client.
-            System.out.print(Jvm.run(Scale.class, List.of(), "lateness", silent.url()));
+        for (String kind : List.of("async", "blocking")) {
+            // It only accepts, so that it takes no time from the client when the deadlines fall.
+            try (ServerSocket silent = new ServerSocket(0, 4096, InetAddress.getLoopbackAddress())) {
+                CompletableFuture<?> accepting = onThread(() -> hold(silent));
+                System.out.print(Jvm.run(Scale.class, List.of(), kind, "http://127.0.0.1:" + silent.getLocalPort()));
+                accepting.cancel(false);
+            }
         }
         if (Runtime.version().feature() >= 21) {
             CountDownLatch all = new CountDownLatch(IN_FLIGHT);
@@ -54,12 +69,24 @@ public final class Scale {
                     .add(Jvm.run(Scale.class, List.of(), "start", "" + clients).strip());
         }
         starts.forEach((clients, runs) -> System.out.println("start-up with " + clients + " clients, median of 7: "
-                + runs.stream().sorted().toList().get(3).strip()));
+                + runs.stream().sorted().toList().get(3).replaceFirst("^0+", "")));
+    }
+
+    /** Keeps the latest connections open, until the listener closes. */
+    private static Void hold(ServerSocket listener) throws IOException {
+        Deque<Socket> held = new ArrayDeque<>();
+        while (true) {
+            held.add(listener.accept());
+            if (held.size() > 2000) {
+                held.remove().close();
+            }
+        }
     }
 
     public static void main(String[] arguments) {
         switch (arguments[0]) {
-            case "lateness" -> lateness(CurfewRig.plain(arguments[1], "pool.max-connections=1000"));
+            case "async", "blocking" ->
+                lateness(CurfewRig.plain(arguments[1], "pool.max-connections=1000"), arguments[0].equals("async"));
             case "in-flight" ->
                 inFlight(CurfewRig.plain(
                         arguments[1], "pool.max-connections=" + IN_FLIGHT, "call-timeout=2m", "connect-timeout=1m"));
@@ -68,25 +95,24 @@ public final class Scale {
         System.exit(0);
     }
 
-    private static void lateness(CurfewClient client) {
-        for (int round = 1; round <= 3; round++) {
-            long due = System.nanoTime() + SECONDS.toNanos(4);
-            List<CompletableFuture<Long>> calls = Stream.generate(() -> client.get("/")
-                            .timeout(Duration.ofNanos(due - System.nanoTime()))
-                            .sendAsync()
-                            .handle((response, failure) ->
-                                    failure instanceof CallTimeoutException ? System.nanoTime() - due : Long.MAX_VALUE))
-                    .limit(1000)
-                    .toList();
-            List<Long> late = Calls.all(calls).join().stream().sorted().toList();
-            System.out.printf(
-                    Locale.ROOT,
-                    "1,000 deadlines due together, round %d: median %.0f ms late, p99 %.0f ms, worst %.0f ms%n",
-                    round,
-                    late.get(500) / 1e6,
-                    late.get(990) / 1e6,
-                    late.get(999) / 1e6);
+    private static void lateness(CurfewClient client, boolean async) {
+        List<Long> p99 = new ArrayList<>();
+        for (int round = 0; round < 11; round++) {
+            long due = System.nanoTime() + SECONDS.toNanos(round == 0 ? 5 : 2);
+            Supplier<Call> call = () -> client.get("/").timeout(Duration.ofNanos(due - System.nanoTime()));
+            Function<Throwable, Long> late =
+                    failure -> failure instanceof CallTimeoutException ? System.nanoTime() - due : Long.MAX_VALUE;
+            List<Long> all = async
+                    ? Calls.all(Stream.generate(() ->
+                                            call.get().sendAsync().handle((response, failure) -> late.apply(failure)))
+                                    .limit(1000)
+                                    .toList())
+                            .join()
+                    : inParallel(1000, i -> late.apply(catchThrowable(call.get()::send)));
+            p99.add(NANOSECONDS.toMillis(all.stream().sorted().toList().get(990)));
         }
+        System.out.println("1,000 " + (async ? "async" : "blocking")
+                + " deadlines due together, p99 ms late, round by round: " + p99);
     }
 
     private static void inFlight(CurfewClient client) {

@@ -81,12 +81,24 @@ public final class Scope {
     }
 
     public void abort(Abort why) {
+        if (mark(why)) {
+            runHooks();
+        }
+    }
+
+    /** The first half of an abort: nothing new begins. If it returns true, {@link #runHooks()} must follow. */
+    public synchronized boolean mark(Abort why) {
+        if (abort != null) {
+            return false;
+        }
+        abort = why;
+        return true;
+    }
+
+    /** The second half of an abort: what is under way is ended. */
+    public void runHooks() {
         Runnable[] toRun;
         synchronized (this) {
-            if (abort != null) {
-                return;
-            }
-            abort = why;
             if (hooks.isEmpty()) {
                 return;
             }
@@ -120,12 +132,18 @@ public final class Scope {
 
     /** The failure that stands for the abort, or null if there has been none. */
     public @Nullable CurfewException failure() {
-        Abort why = abort;
+        Abort why = why();
         return why == null ? null : why.toException(call.info());
     }
 
     public boolean isAborted() {
-        return abort != null;
+        return why() != null;
+    }
+
+    /** The call's abort counts here even before its hooks have come this far. */
+    private @Nullable Abort why() {
+        Abort own = abort;
+        return own != null ? own : call.root().abort;
     }
 
     /** Throws if this scope has been aborted or its thread interrupted. The interrupt's flag stays set. */

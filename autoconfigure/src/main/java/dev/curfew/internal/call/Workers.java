@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Delayed;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -58,6 +59,11 @@ public final class Workers implements AutoCloseable {
         }
         Future<?> scheduled = timer.schedule(task, nanos, NANOSECONDS);
         return () -> scheduled.cancel(false);
+    }
+
+    /** Whether so much has fallen due together that the timer cannot keep up. */
+    public boolean isBehind() {
+        return timer.getQueue().peek() instanceof Delayed next && next.getDelay(MILLISECONDS) <= -2;
     }
 
     /** Runs a task that must not block on the timer, twice a second from the first call on. */

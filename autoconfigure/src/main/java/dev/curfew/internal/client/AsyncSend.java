@@ -56,6 +56,7 @@ final class AsyncSend<T, R> {
             return;
         }
         root.onAbort(this::aborted);
+        send.whenInARush(this::failNow);
         future.whenComplete((value, failure) -> root.abort(Abort.cancelled("its future was cancelled or completed")));
         Ambient ambient = Ambient.capture(send.wiring().parts().observations);
         try {
@@ -94,12 +95,14 @@ final class AsyncSend<T, R> {
         } else if (!send.hasEnded() && !future.isDone()) {
             workers.after(GRACE_NANOS, () -> {
                 if (!future.isDone()) {
-                    workers.notifier()
-                            .execute(() -> future.completeExceptionally(
-                                    requireNonNull(send.root().failure())));
+                    workers.notifier().execute(this::failNow);
                 }
             });
         }
+    }
+
+    private void failNow() {
+        future.completeExceptionally(requireNonNull(send.root().failure()));
     }
 
     private void failUnstarted() {

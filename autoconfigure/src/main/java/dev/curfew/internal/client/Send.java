@@ -1,6 +1,7 @@
 package dev.curfew.internal.client;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.curfew.CallRejectedException;
 import dev.curfew.CallTimeoutException;
@@ -35,6 +36,8 @@ final class Send {
             CallRejectedException.Reason.CLIENT_CLOSED,
             "the client was removed, or the application is shutting down.");
 
+    private static final long RUSH_NANOS = MILLISECONDS.toNanos(20);
+
     private final DefaultClient client;
     private final ClientCore.Ready ready;
     private final Prepared prepared;
@@ -43,6 +46,7 @@ final class Send {
     private final Observer.@Nullable Watch watch;
     private final List<Registration> held = new ArrayList<>(2);
     private volatile boolean ended;
+    private volatile @Nullable Runnable tellCaller;
 
     /** Begins the call on the caller's thread, where its mistakes are thrown and its context is. */
     Send(DefaultClient client, Draft draft, CallOptions.Reading reading, Phase first) {
@@ -80,12 +84,28 @@ final class Send {
     }
 
     private void arm(Limit limit, long length, long left) {
-        Runnable expire = () -> call.root().abort(call.root().timeout(limit, length));
         if (left > 0) {
-            held.add(call.workers().after(left, expire));
+            held.add(call.workers().after(left, () -> expire(limit, length)));
         } else {
-            expire.run();
+            expire(limit, length);
         }
+    }
+
+    private void expire(Limit limit, long length) {
+        Scope root = call.root();
+        Runnable tell = tellCaller;
+        if (tell == null || !call.workers().isBehind()) {
+            root.abort(root.timeout(limit, length));
+        } else if (root.mark(root.timeout(limit, length))) {
+            // Closing a socket costs more than failing a future, so in a rush the callers go first.
+            call.workers().notifier().execute(tell);
+            call.workers().after(RUSH_NANOS, root::runHooks);
+        }
+    }
+
+    /** Gives a way to tell the caller of a timeout without waking the thread that runs the call. */
+    void whenInARush(Runnable tellCaller) {
+        this.tellCaller = tellCaller;
     }
 
     DefaultClient client() {
@@ -169,7 +189,8 @@ final class Send {
     /** Drops whatever the call still holds. */
     void end() {
         ended = true;
-        call.root().abort(Abort.ENDED);
+        call.root().mark(Abort.ENDED);
+        call.root().runHooks();
         client.core.inFlight.remove(this); // the thread that aborted the call may not have come to it yet
         prepared.streams().forEach(Streams::closeQuietly);
     }

@@ -5,15 +5,12 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.Urls;
-import java.lang.reflect.RecordComponent;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
-import org.springframework.util.ReflectionUtils;
 import org.springframework.util.function.SingletonSupplier;
 import org.springframework.util.unit.DataSize;
 
@@ -27,7 +24,7 @@ public final class ClientSpec {
     ClientSpec(String name, Tree values) {
         this.name = name;
         this.values = values;
-        this.settings = SingletonSupplier.of(() -> Values.bind(values, Shape.CLIENT, ClientSettings.class));
+        this.settings = SingletonSupplier.of(() -> Overlay.apply(Overlay.BUILT_IN.defaults(), Shape.CLIENT, values));
     }
 
     public String name() {
@@ -67,16 +64,16 @@ public final class ClientSpec {
     /** The settings in force by key, with secrets masked. */
     public Map<String, Object> describe() {
         Map<String, Object> described = new LinkedHashMap<>();
-        describe("", settings(), described);
+        describe("", Shape.CLIENT, settings(), described);
         return described;
     }
 
-    private static void describe(String prefix, Record group, Map<String, Object> out) {
-        for (RecordComponent component : group.getClass().getRecordComponents()) {
-            String key = prefix + DataObjectPropertyName.toDashedForm(component.getName());
-            Object value = ReflectionUtils.invokeMethod(component.getAccessor(), group);
+    private static void describe(String prefix, Shape shape, Record group, Map<String, Object> out) {
+        for (Map.Entry<String, Shape> child : shape.children().entrySet()) {
+            String key = prefix + child.getKey();
+            Object value = child.getValue().valueIn(group);
             if (value instanceof Record nested) {
-                describe(key + ".", nested, out);
+                describe(key + ".", child.getValue(), nested, out);
             } else if (value != null) {
                 out.put(
                         key,

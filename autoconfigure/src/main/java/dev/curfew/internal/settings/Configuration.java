@@ -65,7 +65,7 @@ public final class Configuration {
 
     /** The settings that belong to no client. */
     public CurfewSettings globals() {
-        return Values.bind(globals, Shape.ROOT, CurfewSettings.class);
+        return Overlay.apply(Overlay.BUILT_IN, Shape.ROOT, globals);
     }
 
     public Problem globalProblem(String key, String mend) {

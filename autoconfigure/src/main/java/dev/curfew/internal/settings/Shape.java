@@ -2,6 +2,7 @@ package dev.curfew.internal.settings;
 
 import static java.util.Objects.requireNonNull;
 
+import java.lang.reflect.Method;
 import java.lang.reflect.RecordComponent;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -12,16 +13,18 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
 import org.springframework.core.ResolvableType;
+import org.springframework.util.ReflectionUtils;
 
 /**
  * The keys that exist, read from the settings records.
  *
+ * @param accessor how a group's key is read from its record
  * @param children a group's keys; for a map, its one entry under {@link #ANY}
  */
-record Shape(Kind kind, ResolvableType type, Map<String, Shape> children) {
+record Shape(Kind kind, ResolvableType type, @Nullable Method accessor, Map<String, Shape> children) {
 
     static final String ANY = "*";
-    static final Shape ROOT = of(ResolvableType.forClass(CurfewSettings.class));
+    static final Shape ROOT = of(ResolvableType.forClass(CurfewSettings.class), null);
     static final Shape CLIENT = ROOT.child("defaults");
 
     enum Kind {
@@ -31,21 +34,21 @@ record Shape(Kind kind, ResolvableType type, Map<String, Shape> children) {
         VALUE
     }
 
-    private static Shape of(ResolvableType type) {
+    private static Shape of(ResolvableType type, @Nullable Method accessor) {
         Class<?> raw = type.toClass();
         if (raw == Map.class) {
-            return new Shape(Kind.MAP, type, Map.of(ANY, of(type.getGeneric(1))));
+            return new Shape(Kind.MAP, type, accessor, Map.of(ANY, of(type.getGeneric(1), null)));
         }
         if (!raw.isRecord()) {
-            return new Shape(raw == List.class ? Kind.LIST : Kind.VALUE, type, Map.of());
+            return new Shape(raw == List.class ? Kind.LIST : Kind.VALUE, type, accessor, Map.of());
         }
         Map<String, Shape> children = new LinkedHashMap<>();
         for (RecordComponent component : raw.getRecordComponents()) {
             children.put(
                     DataObjectPropertyName.toDashedForm(component.getName()),
-                    of(ResolvableType.forType(component.getGenericType())));
+                    of(ResolvableType.forType(component.getGenericType()), component.getAccessor()));
         }
-        return new Shape(Kind.GROUP, type, children);
+        return new Shape(Kind.GROUP, type, accessor, children);
     }
 
     /** A name without its case, dashes, underscores and dots, as Boot compares names. */
@@ -76,6 +79,11 @@ record Shape(Kind kind, ResolvableType type, Map<String, Shape> children) {
                 .filter(key -> uniform(key).equals(wanted))
                 .findFirst()
                 .orElse(null);
+    }
+
+    @Nullable
+    Object valueIn(Record group) {
+        return ReflectionUtils.invokeMethod(requireNonNull(accessor), group);
     }
 
     boolean isLeaf() {

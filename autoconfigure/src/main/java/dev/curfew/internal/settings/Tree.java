@@ -1,8 +1,10 @@
 package dev.curfew.internal.settings;
 
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +32,18 @@ final class Tree {
 
     void removeIf(Predicate<List<String>> paths) {
         values.keySet().removeIf(paths);
+    }
+
+    @Nullable
+    Written get(List<String> path) {
+        return values.get(path);
+    }
+
+    /** The first parts of the paths, in order. */
+    Set<String> keys() {
+        Set<String> keys = new LinkedHashSet<>();
+        values.keySet().forEach(path -> keys.add(path.get(0)));
+        return keys;
     }
 
     /** The first value at or under a dotted key, or null. */

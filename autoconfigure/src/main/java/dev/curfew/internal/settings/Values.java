@@ -7,7 +7,6 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -17,8 +16,6 @@ import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.springframework.boot.context.properties.bind.BindException;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -27,7 +24,7 @@ import org.springframework.core.ResolvableType;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.unit.DataSize;
 
-/** Turns written values into typed ones one by one, so that every bad value is found, and binds the good ones. */
+/** Turns written values into typed ones with Boot's binder, one by one, so that every bad value is found. */
 final class Values {
 
     private static final Pattern UNRESOLVED = Pattern.compile("Could not resolve placeholder '([^']*)'");
@@ -139,46 +136,5 @@ final class Values {
 
     static String spell(Object constant) {
         return constant.toString().toLowerCase(Locale.ROOT).replace('_', '-');
-    }
-
-    /** Binds converted values. Maps go in whole, since Boot would alter their keys. */
-    static <T> T bind(Tree values, Shape root, Class<T> type) {
-        Map<String, Object> flat = new LinkedHashMap<>();
-        values.forEach((path, written) -> {
-            int map = IntStream.range(1, path.size())
-                    .filter(i -> root.at(path.subList(0, i)).kind() == Shape.Kind.MAP)
-                    .findFirst()
-                    .orElse(path.size());
-            String name = "curfew." + String.join(".", path.subList(0, map));
-            Shape shape = root.at(path);
-            if (map < path.size() && shape.isLeaf()) {
-                put(
-                        flat,
-                        Stream.concat(Stream.of(name), path.stream().skip(map)).toList(),
-                        written.value());
-            } else if (shape.isLeaf()
-                    && (!written.isBlank() || shape.kind() == Shape.Kind.LIST || name.equals("curfew.auth.prefix"))) {
-                flat.put(name, written.value());
-                if (path.size() == 2
-                        && Set.of("circuit-breaker", "rate-limit", "cache", "envelope", "inbound-deadline")
-                                .contains(path.get(0))) {
-                    flat.putIfAbsent("curfew." + path.get(0) + ".enabled", true);
-                }
-            }
-        });
-        return new Binder(new MapConfigurationPropertySource(flat)).bindOrCreate("curfew", type);
-    }
-
-    @SuppressWarnings("unchecked") // the shape says that what is on the way is a map
-    private static void put(Map<String, Object> map, List<String> path, Object value) {
-        if (path.size() == 1) {
-            map.put(path.get(0), value);
-        } else {
-            put(
-                    (Map<String, Object>)
-                            map.computeIfAbsent(path.get(0), unused -> new LinkedHashMap<String, Object>()),
-                    path.subList(1, path.size()),
-                    value);
-        }
     }
 }
