@@ -195,11 +195,13 @@ class TokenStoreTest extends Rig {
             value = {
                 "{\"version\":1,\"tokens\":{\"k\":{\"refreshToken\":\"hunter2 | damaged",
                 "{\"version\":2} | version 2",
+                "{\"version\":1,\"tokens\":{\"k\":{\"version\":1,\"refreshToken\":\"hunter2\"}}} | damaged",
                 "[] | damaged"
             })
     void aDamagedStoreIsAClearErrorAndIsLeftAlone(String content, String reason) throws IOException {
         Files.createDirectories(file().getParent());
         Files.writeString(file(), content);
+        properties("curfew.defaults.auth.store.key=k");
         TokenRefreshException failure =
                 failure(TokenRefreshException.class, instance(store("file")).get("/"));
         assertThat(failure).hasMessageContainingAll(file().toString(), reason);

@@ -3,6 +3,7 @@ package dev.curfew.internal.auth;
 import dev.curfew.auth.Token;
 import java.time.Instant;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
@@ -33,10 +34,11 @@ final class StoredToken {
     static @Nullable Token read(String text) {
         JsonNode json = open(text);
         try {
-            if (!json.has("accessToken")) {
+            // Anything more may be somebody's only copy of a refresh token, and must not pass for a logout.
+            if (Set.of("version", "savedAt").containsAll(json.propertyNames())) {
                 return null;
             }
-            return Token.of(json.get("accessToken").stringValue())
+            return Token.of(json.required("accessToken").stringValue())
                     .withRefreshToken(
                             json.hasNonNull("refreshToken")
                                     ? json.get("refreshToken").stringValue()
