@@ -46,7 +46,7 @@ import org.springframework.web.service.annotation.GetExchange;
 import org.springframework.web.service.annotation.HttpExchange;
 import org.springframework.web.service.annotation.PostExchange;
 
-public class SpringClientsTest extends Rig {
+public final class SpringClientsTest extends Rig {
 
     @HttpExchange("/books")
     public interface Books {

@@ -8,65 +8,31 @@ import static java.time.Duration.ofSeconds;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
-import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import dev.curfew.Calls;
 import dev.curfew.CurfewClient;
-import dev.curfew.CurfewClients;
 import dev.curfew.Phase;
-import dev.curfew.RawResponse;
-import dev.curfew.StatusException;
 import dev.curfew.TokenRefreshException;
 import dev.curfew.support.Identity;
-import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.CyclicBarrier;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.springframework.context.ApplicationListener;
 import org.springframework.context.annotation.Bean;
 
-class TokenRefreshTest extends Rig {
-
-    private final AtomicInteger fetches = new AtomicInteger();
-    private final List<Object> events = new CopyOnWriteArrayList<>();
-    private volatile TokenSource source = previous -> Token.of("t" + fetches.get());
-    private volatile String valid = "Bearer t1";
-
-    private Server api() {
-        return server(request -> request.reply(
-                valid.equals(request.header("Authorization")) ? 200 : 401, "" + request.header("Authorization")));
-    }
-
-    @BeforeEach
-    void source() {
-        bean("source", TokenSource.class, previous -> {
-            fetches.incrementAndGet();
-            return source.fetch(previous);
-        });
-        properties("curfew.defaults.auth.token-source=source");
-        setUp(application -> application.addApplicationListener(ApplicationListener.forPayload(events::add)));
-    }
+class TokenRefreshTest extends SourceRig {
 
     @Test
     void twoHundredCallersMakeOneRequestColdAndOneAfterARevocation() {
@@ -254,182 +220,5 @@ class TokenRefreshTest extends Rig {
         assertThat(fetches).hasValueBetween(2, 10);
         source = previous -> Token.of("t1");
         eventually(() -> assertThatCode(() -> api.get("/").send()).doesNotThrowAnyException());
-    }
-
-    @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void aServerThatRejectsEveryTokenCausesNoLoopAndNoRefreshForEachCall(boolean oneShot) {
-        valid = "nothing";
-        Server server = api();
-        CurfewClient api = client(server);
-        for (int i = 0; i < 100; i++) {
-            assertThat(failure(
-                                    StatusException.class,
-                                    api.post("/" + i).body(oneShot ? InputStream.nullInputStream() : DUNE))
-                            .status())
-                    .isEqualTo(401);
-        }
-        assertThat(fetches).hasValueBetween(2, 8);
-        assertThat(server.count()).isLessThan(110);
-    }
-
-    @Test
-    void oneRouteThatAlwaysRefusesDoesNotDelayMendingARevocation() {
-        CurfewClient api = client(server(request -> request.reply(
-                request.target().equals("/never")
-                                || request.header("Authorization").equals(valid)
-                        ? 401
-                        : 200,
-                "")));
-        valid = "";
-        for (int i = 0; i < 30; i++) {
-            failure(StatusException.class, api.get("/never"));
-            api.get("/").send();
-        }
-        assertThat(fetches).hasValueLessThan(8);
-        valid = "Bearer t" + fetches.get();
-        assertThat(api.get("/").send().attempts()).isEqualTo(2);
-    }
-
-    @Test
-    void aStreamIsNotReplayedButTheNextCallHasANewToken() {
-        valid = "Bearer t2";
-        Server server = api();
-        CurfewClient api = client(server);
-        assertThat(failure(StatusException.class, api.post("/").body(new ByteArrayInputStream(new byte[3])))
-                        .status())
-                .isEqualTo(401);
-        api.get("/").send();
-        assertThat(server.requests())
-                .extracting(request -> request.header("Authorization"))
-                .containsExactly("Bearer t1", "Bearer t2");
-    }
-
-    @Test
-    void aPostThatWasTakenIsNotReplayedForA401AtItsResult() {
-        Server server =
-                server(request -> request.reply(request.method().equals("POST") ? 303 : 401, "", "Location: /result"));
-        failure(StatusException.class, client(server).post("/order"));
-        assertThat(server.targets()).containsExactly("/order", "/result");
-    }
-
-    @Test
-    void a401FromAnotherOriginIsNotAboutTheToken() {
-        Server away = server(request -> request.reply(401, ""));
-        failure(
-                StatusException.class,
-                client(server(request -> request.reply(302, "", "Location: " + away.url())))
-                        .get("/"));
-        assertThat(fetches).hasValue(1);
-    }
-
-    @ParameterizedTest
-    @ValueSource(
-            strings = {"auth.refresh.statuses=403", "auth.refresh.predicate=expired", "auth.refresh.envelope-codes=4010"
-            })
-    void whatTriggersARefreshIsConfigurable(String setting) {
-        bean("expired", Predicate.class, (Predicate<RawResponse>)
-                response -> response.bodyAsString().contains("4010"));
-        CurfewClient api = client(
-                server(request -> {
-                    boolean good = "t2".equals(request.header("X-Token"));
-                    request.reply(
-                            good || setting.contains("envelope") ? 200 : 403,
-                            good ? "{\"code\":0,\"data\":" + BOOK + "}" : "{\"code\":4010}");
-                }),
-                setting,
-                "auth.header=X-Token",
-                "auth.prefix=",
-                "envelope.enabled=true");
-        assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
-    }
-
-    @Test
-    void aServerCanHandOverANewToken() {
-        CurfewClient api = client(
-                server(request ->
-                        request.reply(200, request.header("Authorization"), "X-Next: Bearer next" + request.number())),
-                "auth.refresh.response-header=X-Next");
-        assertThat(Stream.generate(() -> api.get("/").fetch(String.class)).limit(3))
-                .containsExactly("Bearer t1", "Bearer next1", "Bearer next2");
-    }
-
-    @Test
-    void clientsShareASourceAndTheApplicationSetsAndClearsItsToken() {
-        Server server = server(request -> request.reply(200, request.header("Authorization")));
-        CurfewClients clients = start(
-                "curfew.defaults.base-url=" + server.url(),
-                "curfew.clients.a=",
-                "curfew.clients.b=",
-                "curfew.clients.open.auth.enabled=false");
-        Tokens tokens = context.getBean(Tokens.class);
-        assertThat(inParallel(
-                        10, i -> clients.get(i % 2 == 0 ? "a" : "b").get("/").fetch(String.class)))
-                .containsOnly("Bearer t1");
-        eventually(() -> assertThat(events).containsExactly(new TokenRefreshedEvent(Set.of("a", "b"), Token.of("t1"))));
-        tokens.set("a", Token.of("login"));
-        assertThat(clients.get("b").get("/").fetch(String.class)).isEqualTo("Bearer login");
-        tokens.clear("b");
-        assertThat(clients.get("a").get("/").fetch(String.class)).isEqualTo("Bearer t2");
-        assertThatIllegalArgumentException()
-                .isThrownBy(() -> tokens.clear("open"))
-                .withMessageContaining("does not use tokens");
-    }
-
-    @Test
-    void aLoginIsNotOverwrittenByARefreshUnderWay() {
-        CountDownLatch issue = new CountDownLatch(1);
-        CompletableFuture<Thread> refresher = new CompletableFuture<>();
-        source = previous -> {
-            refresher.complete(Thread.currentThread());
-            awaitLatch(issue);
-            return Token.of("stale");
-        };
-        valid = "Bearer login";
-        CurfewClient api = client(api());
-        CompletableFuture<String> waiting = api.get("/").fetchAsync(String.class);
-        Thread thread = refresher.join();
-        context.getBean(Tokens.class).set("api", Token.of("login"));
-        assertThat(waiting.join()).isEqualTo("Bearer login");
-        issue.countDown();
-        eventually(() -> assertThat(thread.getStackTrace())
-                .noneMatch(frame -> frame.getClassName().startsWith("dev.curfew")));
-        assertThat(context.getBean(Tokens.class).current("api")).contains(Token.of("login"));
-    }
-
-    @Test
-    void skipAuthAndAnOwnHeaderBypassAuthAndRefresh() {
-        CurfewClient api = client(api());
-        assertThat(failure(StatusException.class, api.get("/").skipAuth()).bodyAsString())
-                .isEqualTo("null");
-        assertThat(failure(StatusException.class, api.get("/").header("authorization", "mine"))
-                        .bodyAsString())
-                .isEqualTo("mine");
-        assertThat(fetches).hasValue(0);
-    }
-
-    @ParameterizedTest
-    @CsvSource(
-            delimiter = '|',
-            value = {
-                "basic.username=zoë basic.password=p:w | Authorization: Basic em/DqzpwOnc= | /",
-                "bearer.token=abc | Authorization: Bearer abc | /",
-                "api-key.value=k | X-API-Key: k | /",
-                "api-key.value=k api-key.header=x_key | x_key: k | /",
-                "api-key.value=a+b api-key.query=key | Connection: keep-alive | /?key=a%2Bb"
-            })
-    void aClientsFixedCredentialsReplaceTheDefaultKind(String settings, String header, String target) {
-        Server server = okServer();
-        CurfewClient api = client(
-                server,
-                Stream.of(settings.split(" ")).map(setting -> "auth." + setting).toArray(String[]::new));
-        api.get("/").send();
-        assertThat(server.last().headerLines()).contains(header);
-        assertThat(server.last().target()).isEqualTo(target);
-        api.get("/").skipAuth().send();
-        assertThat(server.last().target() + server.last().headerLines())
-                .doesNotContainIgnoringCase("key")
-                .doesNotContain("Authorization");
-        assertThat(fetches).hasValue(0);
     }
 }

@@ -1,0 +1,93 @@
+package dev.curfew;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.springframework.boot.actuate.autoconfigure.endpoint.EndpointAutoConfiguration;
+import org.springframework.boot.actuate.endpoint.InvocationContext;
+import org.springframework.boot.actuate.endpoint.OperationType;
+import org.springframework.boot.actuate.endpoint.SecurityContext;
+import org.springframework.boot.actuate.endpoint.invoke.convert.ConversionServiceParameterValueMapper;
+import org.springframework.boot.actuate.endpoint.web.EndpointMediaTypes;
+import org.springframework.boot.actuate.endpoint.web.ExposableWebEndpoint;
+import org.springframework.boot.actuate.endpoint.web.WebOperation;
+import org.springframework.boot.actuate.endpoint.web.annotation.WebEndpointDiscoverer;
+import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
+import org.springframework.boot.health.contributor.HealthIndicator;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+class ActuatorTest extends Rig {
+
+    @ImportAutoConfiguration(EndpointAutoConfiguration.class)
+    static class Actuator {}
+
+    @Test
+    void theEndpointShowsSettingsChainAndStateWithoutSecrets() {
+        register(Actuator.class);
+        properties("management.endpoints.web.exposure.include=curfew");
+        bean("tenant", Interceptor.class, (request, chain) -> chain.proceed(request));
+        Server tokens = server(request -> request.json("{\"access_token\":\"MARKER\",\"expires_in\":600}"));
+        client(
+                        okServer().url() + "?k=MARKER",
+                        "auth.oauth2.token-url=" + tokens.url(),
+                        "auth.oauth2.client-id=a",
+                        "auth.oauth2.client-secret=MARKER",
+                        "headers.X-Key=MARKER",
+                        "query.k=MARKER",
+                        "circuit-breaker.enabled=true",
+                        "call-timeout=2s",
+                        "proxy.url=u:MARKER@127.0.0.1:1",
+                        "proxy.no-proxy=*")
+                .get("/")
+                .send();
+        ExposableWebEndpoint endpoint = new WebEndpointDiscoverer(
+                        context,
+                        new ConversionServiceParameterValueMapper(),
+                        EndpointMediaTypes.DEFAULT,
+                        List.of(),
+                        List.of(),
+                        List.of(),
+                        List.of(),
+                        List.of())
+                .getEndpoints()
+                .iterator()
+                .next();
+        assertThat(endpoint.getOperations())
+                .hasSize(2)
+                .allMatch(operation -> operation.getType() == OperationType.READ);
+        WebOperation all = endpoint.getOperations().stream()
+                .filter(operation -> operation.getRequestPredicate().getPath().equals("curfew"))
+                .findFirst()
+                .orElseThrow();
+        JsonNode api = JsonMapper.shared()
+                .valueToTree(all.invoke(new InvocationContext(SecurityContext.NONE, Map.of())))
+                .at("/clients/api");
+        assertThat(api.toString())
+                .doesNotContain("MARKER")
+                .contains(
+                        "\"call-timeout\":\"2000ms\"",
+                        "\"circuitBreaker\":\"closed\"",
+                        "\"idle\":1",
+                        "[\"interceptor tenant\",\"breaker\",\"auth\",\"attempt\",\"origin\",\"redirect\",\"transfer\",\"transport\"]");
+        assertThat(Instant.parse(api.at("/token/expiresAt").stringValue())).isAfter(Instant.now());
+    }
+
+    @Test
+    void healthIsOptIn() {
+        Server server = server(request -> request.reply(500, ""));
+        client(server);
+        assertThat(context.getBeanNamesForType(HealthIndicator.class)).isEmpty();
+        properties("management.health.curfew.enabled=true");
+        CurfewClient api = client(server, "circuit-breaker.minimum-number-of-calls=1");
+        assertThat(context.getBean(HealthIndicator.class).health().getStatus().getCode())
+                .isEqualTo("UP");
+        failure(StatusException.class, api.get("/"));
+        assertThat(context.getBean(HealthIndicator.class).health()).hasToString("DOWN {api=circuit open}");
+    }
+}

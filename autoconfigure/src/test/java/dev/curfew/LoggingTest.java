@@ -1,0 +1,93 @@
+package dev.curfew;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.curfew.auth.Token;
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.boot.restclient.autoconfigure.RestClientAutoConfiguration;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
+
+@ExtendWith(OutputCaptureExtension.class)
+class LoggingTest extends Rig {
+
+    @ParameterizedTest
+    @CsvSource({"none, 0", "basic, 1", "headers, 2", "body, 3"})
+    void eachLoggingLevelAddsToTheLast(String level, int parts, CapturedOutput output) {
+        client(okServer(), "logging.level=" + level).post("/logged").body(DUNE).fetch(Book.class);
+        assertThat(Stream.of("<-- 200 POST", "Content-Type: application/json", "bytes: " + BOOK)
+                        .map(output.getAll()::contains))
+                .containsExactly(parts > 0, parts > 1, parts > 2);
+    }
+
+    @Test
+    void theLogIsCappedEscapedAndLeavesAStreamToItsReader(CapturedOutput output) throws IOException {
+        CurfewClient api = client(
+                server(request -> request.endless(200, 20, "Content-Type: text/plain")),
+                "logging.level=body",
+                "logging.max-body-size=8B");
+        try (InputStream body =
+                api.post("/").body("a\r\nFAKE\u001b and more").stream().body()) {
+            assertThat(body.readNBytes(3)).asString(UTF_8).isEqualTo("xxx");
+        }
+        assertThat(output)
+                .contains("a\\r\\nFAKE\\u001b...", "body of 3 bytes: xxx...")
+                .doesNotContain("and more");
+    }
+
+    @Test
+    void noSecretShowsInAnyMessageOrLog(CapturedOutput output) {
+        Server server = server(request -> {
+            if (request.target().startsWith("/drop")) {
+                request.reset();
+            }
+            request.reply(
+                    403,
+                    "{\"user\":{\"password\":\"MARKER\",\"tokens\":[\"MARKER\"]},\"ok\":1}",
+                    "Content-Type: application/json",
+                    "Set-Cookie: s=MARKER",
+                    "Location: /?code=MARKER");
+        });
+        CurfewClient api =
+                client(server.url().replace("//", "//u:MARKER@"), "logging.level=body", "headers.X-Odd=MARKER");
+        api.intercept((request, chain) -> {
+            System.out.println(request);
+            return chain.proceed(request);
+        });
+        for (String path : List.of("/forbidden", "/drop")) {
+            Call call = api.post(path + "?api_key=MARKER")
+                    .header("Authorization", "Bearer MARKER")
+                    .header("Cookie", "s=MARKER")
+                    .form(Map.of("client_secret", "MARKER"));
+            assertThat(stackTrace(failure(CurfewException.class, call))
+                            + call
+                            + api
+                            + Token.of("MARKER").withRefreshToken("MARKER"))
+                    .doesNotContain("MARKER");
+        }
+        assertThat(output)
+                .contains("\"ok\":1", "client_secret=***", "<-- failed")
+                .doesNotContain("MARKER");
+    }
+
+    @Test
+    void theEffectOnOtherRestClientsIsLoggedWhenItApplies(CapturedOutput output) {
+        start();
+        register(RestClientAutoConfiguration.class);
+        start("spring.http.clients.imperative.factory=jdk");
+        assertThat(output).doesNotContain("Apache's defaults");
+        start();
+        assertThat(output).containsOnlyOnce("spring.http.clients.imperative.factory");
+    }
+}

@@ -1,0 +1,111 @@
+package dev.curfew.auth;
+
+import static dev.curfew.support.Waits.awaitLatch;
+import static dev.curfew.support.Waits.eventually;
+import static dev.curfew.support.Waits.inParallel;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
+import dev.curfew.CurfewClient;
+import dev.curfew.CurfewClients;
+import dev.curfew.StatusException;
+import dev.curfew.support.Server;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class CredentialsTest extends SourceRig {
+
+    @Test
+    void aServerCanHandOverANewToken() {
+        CurfewClient api = client(
+                server(request ->
+                        request.reply(200, request.header("Authorization"), "X-Next: Bearer next" + request.number())),
+                "auth.refresh.response-header=X-Next");
+        assertThat(Stream.generate(() -> api.get("/").fetch(String.class)).limit(3))
+                .containsExactly("Bearer t1", "Bearer next1", "Bearer next2");
+    }
+
+    @Test
+    void clientsShareASourceAndTheApplicationSetsAndClearsItsToken() {
+        Server server = server(request -> request.reply(200, request.header("Authorization")));
+        CurfewClients clients = start(
+                "curfew.defaults.base-url=" + server.url(),
+                "curfew.clients.a=",
+                "curfew.clients.b=",
+                "curfew.clients.open.auth.enabled=false");
+        Tokens tokens = context.getBean(Tokens.class);
+        assertThat(inParallel(
+                        10, i -> clients.get(i % 2 == 0 ? "a" : "b").get("/").fetch(String.class)))
+                .containsOnly("Bearer t1");
+        eventually(() -> assertThat(events).containsExactly(new TokenRefreshedEvent(Set.of("a", "b"), Token.of("t1"))));
+        tokens.set("a", Token.of("login"));
+        assertThat(clients.get("b").get("/").fetch(String.class)).isEqualTo("Bearer login");
+        tokens.clear("b");
+        assertThat(clients.get("a").get("/").fetch(String.class)).isEqualTo("Bearer t2");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> tokens.clear("open"))
+                .withMessageContaining("does not use tokens");
+    }
+
+    @Test
+    void aLoginIsNotOverwrittenByARefreshUnderWay() {
+        CountDownLatch issue = new CountDownLatch(1);
+        CompletableFuture<Thread> refresher = new CompletableFuture<>();
+        source = previous -> {
+            refresher.complete(Thread.currentThread());
+            awaitLatch(issue);
+            return Token.of("stale");
+        };
+        valid = "Bearer login";
+        CurfewClient api = client(api());
+        CompletableFuture<String> waiting = api.get("/").fetchAsync(String.class);
+        Thread thread = refresher.join();
+        context.getBean(Tokens.class).set("api", Token.of("login"));
+        assertThat(waiting.join()).isEqualTo("Bearer login");
+        issue.countDown();
+        eventually(() -> assertThat(thread.getStackTrace())
+                .noneMatch(frame -> frame.getClassName().startsWith("dev.curfew")));
+        assertThat(context.getBean(Tokens.class).current("api")).contains(Token.of("login"));
+    }
+
+    @Test
+    void skipAuthAndAnOwnHeaderBypassAuthAndRefresh() {
+        CurfewClient api = client(api());
+        assertThat(failure(StatusException.class, api.get("/").skipAuth()).bodyAsString())
+                .isEqualTo("null");
+        assertThat(failure(StatusException.class, api.get("/").header("authorization", "mine"))
+                        .bodyAsString())
+                .isEqualTo("mine");
+        assertThat(fetches).hasValue(0);
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "basic.username=zoë basic.password=p:w | Authorization: Basic em/DqzpwOnc= | /",
+                "bearer.token=abc | Authorization: Bearer abc | /",
+                "api-key.value=k | X-API-Key: k | /",
+                "api-key.value=k api-key.header=x_key | x_key: k | /",
+                "api-key.value=a+b api-key.query=key | Connection: keep-alive | /?key=a%2Bb"
+            })
+    void aClientsFixedCredentialsReplaceTheDefaultKind(String settings, String header, String target) {
+        Server server = okServer();
+        CurfewClient api = client(
+                server,
+                Stream.of(settings.split(" ")).map(setting -> "auth." + setting).toArray(String[]::new));
+        api.get("/").send();
+        assertThat(server.last().headerLines()).contains(header);
+        assertThat(server.last().target()).isEqualTo(target);
+        api.get("/").skipAuth().send();
+        assertThat(server.last().target() + server.last().headerLines())
+                .doesNotContainIgnoringCase("key")
+                .doesNotContain("Authorization");
+        assertThat(fetches).hasValue(0);
+    }
+}
