@@ -74,6 +74,15 @@ class RequestBodiesTest extends Rig {
     }
 
     @Test
+    void objectsOfChangingSizesArriveWhole() {
+        CurfewClient api = client(server);
+        for (int size : new int[] {10, 70_000, 5_000, 0, 71_000, 600_000, 9_000}) {
+            Book book = new Book(size, "é".repeat(size));
+            assertThat(api.post("/").body(book).fetch(Book.class)).isEqualTo(book);
+        }
+    }
+
+    @Test
     void aHandSetContentTypePicksTheEncoding() {
         CurfewClient api = client(server);
         assertThat(api.post("/")

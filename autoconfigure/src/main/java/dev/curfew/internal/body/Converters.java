@@ -17,6 +17,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -32,7 +33,6 @@ import org.springframework.http.converter.HttpMessageConversionException;
 import org.springframework.http.converter.HttpMessageConverter;
 import org.springframework.http.converter.SmartHttpMessageConverter;
 import org.springframework.http.converter.json.JacksonJsonHttpMessageConverter;
-import org.springframework.util.FastByteArrayOutputStream;
 import tools.jackson.databind.PropertyNamingStrategies;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -49,12 +49,13 @@ public final class Converters {
     private record Wish(
             Type type, Class<?> actual, @Nullable String contentType) {}
 
-    /** {@code headers} holds the content type that the converter is to assume. */
+    /** {@code headers} holds the content type that the converter is to assume, and {@code lastSize} what it last wrote. */
     private record Choice(
             HttpMessageConverter<Object> converter,
             ResolvableType type,
             @Nullable MediaType mediaType,
-            HttpHeaders headers) {}
+            HttpHeaders headers,
+            AtomicInteger lastSize) {}
 
     public Converters(Supplier<List<HttpMessageConverter<?>>> application, ClientSettings.@Nullable Naming naming) {
         this.all = new Once<>(() -> application.get().stream()
@@ -114,7 +115,7 @@ public final class Converters {
 
     Encoded write(Object value, Type type, @Nullable String contentType) {
         Choice choice = choose(writers, new Wish(type, value.getClass(), contentType), this::writer);
-        Outgoing message = new Outgoing(new FastByteArrayOutputStream(1024), new HttpHeaders());
+        Outgoing message = new Outgoing(new BodyBuffer(choice.lastSize().get()), new HttpHeaders());
         try {
             if (choice.converter() instanceof GenericHttpMessageConverter<Object> generic) {
                 generic.write(value, type, choice.mediaType(), message);
@@ -127,11 +128,14 @@ public final class Converters {
             throw new IllegalArgumentException(
                     "The body, a " + value.getClass().getName() + ", cannot be written: " + e.getMessage(), e);
         }
-        return Encoded.of(
-                        message.getBody().toByteArrayUnsafe(),
+        choice.lastSize().lazySet(message.getBody().size());
+        return new Encoded(
+                        message.getBody().toBody(),
                         requireNonNullElse(
                                 message.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE),
-                                MediaType.APPLICATION_OCTET_STREAM_VALUE))
+                                MediaType.APPLICATION_OCTET_STREAM_VALUE),
+                        null,
+                        List.of())
                 .withContentType(contentType);
     }
 
@@ -215,7 +219,8 @@ public final class Converters {
                             (HttpMessageConverter<Object>) converter,
                             type,
                             mediaType,
-                            HttpHeaders.readOnlyHttpHeaders(headers)));
+                            HttpHeaders.readOnlyHttpHeaders(headers),
+                            new AtomicInteger()));
                 }
             }
         }
@@ -224,5 +229,5 @@ public final class Converters {
 
     private record Incoming(InputStream getBody, HttpHeaders getHeaders) implements HttpInputMessage {}
 
-    private record Outgoing(FastByteArrayOutputStream getBody, HttpHeaders getHeaders) implements HttpOutputMessage {}
+    private record Outgoing(BodyBuffer getBody, HttpHeaders getHeaders) implements HttpOutputMessage {}
 }

@@ -1,6 +1,7 @@
 package dev.curfew.internal.body;
 
 import dev.curfew.RequestBody;
+import dev.curfew.internal.call.BytesBody;
 import java.io.Closeable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -15,7 +16,7 @@ public record Encoded(
         RequestBody body, String contentType, @Nullable String filename, List<Closeable> streams) {
 
     static Encoded of(byte[] bytes, String contentType) {
-        return new Encoded(RequestBody.of(bytes), contentType, null, List.of());
+        return new Encoded(new BytesBody(bytes, bytes.length), contentType, null, List.of());
     }
 
     Encoded withContentType(@Nullable String other) {

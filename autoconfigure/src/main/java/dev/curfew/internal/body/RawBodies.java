@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.curfew.RequestBody;
+import dev.curfew.internal.call.BytesBody;
 import java.io.ByteArrayInputStream;
 import java.io.Closeable;
 import java.io.File;
@@ -40,7 +41,7 @@ final class RawBodies {
     static @Nullable Encoded of(Object value, long declaredLength) {
         try {
             if (value instanceof byte[] bytes) {
-                return file(RequestBody.of(bytes), null, List.of());
+                return file(new BytesBody(bytes, bytes.length), null, List.of());
             } else if (value instanceof RequestBody body) {
                 return file(body, null, List.of());
             } else if (value instanceof Path || value instanceof File) {

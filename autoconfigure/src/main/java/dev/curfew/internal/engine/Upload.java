@@ -1,6 +1,7 @@
 package dev.curfew.internal.engine;
 
 import dev.curfew.RequestBody;
+import dev.curfew.internal.call.BytesBody;
 import dev.curfew.internal.http.Streams;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -29,6 +30,10 @@ final class Upload extends AbstractHttpEntity {
 
     @Override
     public void writeTo(OutputStream out) throws IOException {
+        if (body instanceof BytesBody) {
+            body.writeTo(out);
+            return;
+        }
         Sink sink = new Sink(out);
         try {
             body.writeTo(sink);
