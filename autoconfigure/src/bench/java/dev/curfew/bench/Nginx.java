@@ -74,6 +74,7 @@ final class Nginx implements AutoCloseable {
     @Override
     public void close() throws IOException {
         process.destroy();
+        process.onExit().join(); // it deletes its own pid file
         FileSystemUtils.deleteRecursively(home);
     }
 }

@@ -1,40 +1,20 @@
 package dev.curfew.bench;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.curfew.CurfewClient;
 import dev.curfew.HostResolver;
 import dev.curfew.support.Rig.Book;
-import feign.Feign;
 import feign.Headers;
 import feign.RequestLine;
-import feign.Retryer;
-import feign.hc5.ApacheHttp5Client;
 import java.io.IOException;
 import java.io.InputStream;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.net.Proxy;
-import java.net.UnknownHostException;
 import java.time.Duration;
-import java.util.concurrent.TimeUnit;
-import javax.net.ssl.X509TrustManager;
-import okhttp3.ConnectionPool;
 import okhttp3.OkHttpClient;
-import org.apache.hc.client5.http.SystemDefaultDnsResolver;
 import org.apache.hc.client5.http.classic.methods.HttpGet;
 import org.apache.hc.client5.http.classic.methods.HttpPost;
-import org.apache.hc.client5.http.config.ConnectionConfig;
-import org.apache.hc.client5.http.config.RequestConfig;
 import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
-import org.apache.hc.client5.http.impl.classic.HttpClientBuilder;
-import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuilder;
-import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
 import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.ContentType;
-import org.apache.hc.core5.http.HttpHost;
 import org.apache.hc.core5.http.io.entity.ByteArrayEntity;
-import org.apache.hc.core5.util.Timeout;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.http.MediaType;
 import org.springframework.http.client.HttpComponentsClientHttpRequestFactory;
@@ -71,23 +51,23 @@ interface Peer {
 
     static Peer of(String name, Setup setup) {
         return switch (name) {
-            case BARE -> new Bare(setup.url(), httpClient(setup));
+            case BARE -> new Bare(setup.url(), Engines.httpClient(setup));
             case CURFEW, LOADED -> new Curfew(CurfewRig.client(setup, name.equals(LOADED)));
             case "RestClient" ->
                 new Spring(RestClient.builder()
                         .baseUrl(setup.url())
-                        .requestFactory(new HttpComponentsClientHttpRequestFactory(httpClient(setup)))
+                        .requestFactory(new HttpComponentsClientHttpRequestFactory(Engines.httpClient(setup)))
                         .configureMessageConverters(converters -> converters
                                 .registerDefaults()
                                 .withJsonConverter(new JacksonJsonHttpMessageConverter(JsonMapper.shared())))
                         .build());
-            case "Feign" -> new Feigned(feign(setup));
-            case "OkHttp" -> new Ok(setup.url(), okHttp(setup));
+            case "Feign" -> new Feigned(Engines.feign(setup));
+            case "OkHttp" -> new Ok(setup.url(), Engines.okHttp(setup));
             default -> throw new IllegalArgumentException(name);
         };
     }
 
-    private static byte[] json(Object body) {
+    static byte[] json(Object body) {
         return body instanceof byte[] bytes ? bytes : JsonMapper.shared().writeValueAsBytes(body);
     }
 
@@ -100,63 +80,6 @@ interface Peer {
             }
             return total;
         }
-    }
-
-    private static CloseableHttpClient httpClient(Setup setup) {
-        PoolingHttpClientConnectionManagerBuilder pool = PoolingHttpClientConnectionManagerBuilder.create()
-                .setMaxConnTotal(setup.connections())
-                .setMaxConnPerRoute(setup.connections())
-                .setTlsSocketStrategy(new DefaultClientTlsStrategy(setup.trust().createSslContext()));
-        HttpClientBuilder builder = HttpClientBuilder.create();
-        if (setup.limit() != null) {
-            Timeout limit = Timeout.of(setup.limit());
-            pool.setDefaultConnectionConfig(ConnectionConfig.custom()
-                            .setConnectTimeout(limit)
-                            .setSocketTimeout(limit)
-                            .build())
-                    .setDnsResolver(new SystemDefaultDnsResolver() {
-                        @Override
-                        public InetAddress[] resolve(String host) throws UnknownHostException {
-                            return setup.resolver().resolve(host).toArray(InetAddress[]::new);
-                        }
-                    });
-            builder.setDefaultRequestConfig(RequestConfig.custom()
-                            .setConnectionRequestTimeout(limit)
-                            .setResponseTimeout(limit)
-                            .build())
-                    .setProxy(setup.proxyPort() == null ? null : new HttpHost("127.0.0.1", setup.proxyPort()));
-        }
-        return builder.setConnectionManager(pool.build()).build();
-    }
-
-    private static Feigned.Api feign(Setup setup) {
-        Feign.Builder builder = Feign.builder()
-                .client(new ApacheHttp5Client(httpClient(setup)))
-                .retryer(Retryer.NEVER_RETRY)
-                .encoder((body, type, template) -> template.body(json(body), UTF_8))
-                .decoder((response, type) ->
-                        JsonMapper.shared().readValue(response.body().asInputStream(), Book.class));
-        return (setup.limit() == null
-                        ? builder
-                        : builder.options(new feign.Request.Options(setup.limit(), setup.limit(), true)))
-                .target(Feigned.Api.class, setup.url());
-    }
-
-    private static OkHttpClient okHttp(Setup setup) {
-        OkHttpClient.Builder builder = new OkHttpClient.Builder()
-                .connectionPool(new ConnectionPool(setup.connections(), 5, TimeUnit.MINUTES))
-                .sslSocketFactory(setup.trust().createSslContext().getSocketFactory(), (X509TrustManager)
-                        setup.trust().getManagers().getTrustManagers()[0])
-                .proxy(
-                        setup.proxyPort() == null
-                                ? Proxy.NO_PROXY
-                                : new Proxy(
-                                        Proxy.Type.HTTP,
-                                        new InetSocketAddress(InetAddress.getLoopbackAddress(), setup.proxyPort())));
-        return (setup.limit() == null
-                        ? builder
-                        : builder.callTimeout(setup.limit()).dns(setup.resolver()::resolve))
-                .build();
     }
 
     record Curfew(CurfewClient client) implements Peer {
