@@ -1,6 +1,5 @@
 package dev.curfew.bench;
 
-import static dev.curfew.support.Waits.inParallel;
 import static dev.curfew.support.Waits.onThread;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
@@ -28,6 +27,8 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -97,18 +98,18 @@ public final class Scale {
 
     private static void lateness(CurfewClient client, boolean async) {
         List<Long> p99 = new ArrayList<>();
+        // Pooled, as a server's threads are: a thousand that exit together would take the time of those still waiting.
+        Executor callers = Executors.newFixedThreadPool(1000);
         for (int round = 0; round < 11; round++) {
             long due = System.nanoTime() + SECONDS.toNanos(round == 0 ? 5 : 2);
             Supplier<Call> call = () -> client.get("/").timeout(Duration.ofNanos(due - System.nanoTime()));
             Function<Throwable, Long> late =
                     failure -> failure instanceof CallTimeoutException ? System.nanoTime() - due : Long.MAX_VALUE;
-            List<Long> all = async
-                    ? Calls.all(Stream.generate(() ->
-                                            call.get().sendAsync().handle((response, failure) -> late.apply(failure)))
-                                    .limit(1000)
-                                    .toList())
-                            .join()
-                    : inParallel(1000, i -> late.apply(catchThrowable(call.get()::send)));
+            Supplier<CompletableFuture<Long>> one = async
+                    ? () -> call.get().sendAsync().handle((response, failure) -> late.apply(failure))
+                    : () -> CompletableFuture.supplyAsync(() -> late.apply(catchThrowable(call.get()::send)), callers);
+            List<Long> all =
+                    Calls.all(Stream.generate(one).limit(1000).toList()).join();
             p99.add(NANOSECONDS.toMillis(all.stream().sorted().toList().get(990)));
         }
         System.out.println("1,000 " + (async ? "async" : "blocking")

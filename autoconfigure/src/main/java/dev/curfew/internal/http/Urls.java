@@ -23,6 +23,9 @@ public final class Urls {
 
     /** Hides query values, user information and the fragment, in text that need not be a valid URL. */
     public static String mask(String url) {
+        if (url.indexOf('?') < 0 && url.indexOf('@') < 0 && url.indexOf('#') < 0) {
+            return Text.printable(url);
+        }
         String[] parts = USER_INFO
                 .matcher(url.split("#", 2)[0])
                 .replaceFirst("$1" + MASK + "@")
