@@ -139,7 +139,7 @@ public record AuthSettings(
     /**
      * Where a token is kept.
      *
-     * @param type Kind of store. Unset, it is file if there is a path, and otherwise memory.
+     * @param type Kind of store: memory, file or redis. Unset, it is file if there is a path, and otherwise memory.
      * @param path File that keeps the tokens.
      * @param bean Name of a TokenStore bean.
      * @param key Name under which the token is stored. Unset, it follows from the credentials.

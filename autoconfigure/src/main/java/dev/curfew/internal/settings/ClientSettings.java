@@ -80,7 +80,8 @@ public record ClientSettings(
     /**
      * JSON for one client.
      *
-     * @param naming How property names are written. Unset, they are as the application's mapper writes them.
+     * @param naming How property names are written: snake-case, upper-snake-case, kebab-case, lower-camel-case,
+     *     upper-camel-case, lower-case or lower-dot-case. Unset, as the application's mapper writes them.
      */
     public record Json(@Nullable Naming naming) {}
 
@@ -153,7 +154,7 @@ public record ClientSettings(
      *
      * @param enabled Whether the client keeps cookies. All its callers share them.
      * @param xsrfCookie Cookie whose value is copied to a header, for the origin of base-url.
-     * @param xsrfHeader Header that gets that value.
+     * @param xsrfHeader Header that gets the XSRF cookie's value.
      */
     public record Cookies(
             @DefaultValue("false") boolean enabled,
@@ -163,7 +164,7 @@ public record ClientSettings(
     /**
      * The log of requests and responses.
      *
-     * @param level How much of each exchange goes to the logger dev.curfew.client.NAME, at INFO.
+     * @param level What goes to the logger dev.curfew.client.NAME, at INFO: none, basic, headers or body.
      * @param maxBodySize How much of a body is logged.
      */
     public record Logging(

@@ -37,7 +37,7 @@ public record CurfewSettings(
      *
      * @param enabled Whether the filter is on. Setting any other key of the group turns it on.
      * @param header Request header that holds the milliseconds which the caller has left.
-     * @param defaultTimeout Budget of a request without that header. 0 means none.
+     * @param defaultTimeout Budget of a request without the header. 0 means none.
      */
     public record InboundDeadline(
             @DefaultValue("false") boolean enabled,

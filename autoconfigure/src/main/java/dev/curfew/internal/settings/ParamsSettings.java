@@ -6,8 +6,8 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 /**
  * How queries, forms and multipart names are flattened.
  *
- * @param arrays How a list is written: a=1&amp;a=2, a[]=1, a[0]=1 or a=1,2.
- * @param nesting How a nested name is written: a[b] or a.b.
+ * @param arrays How a list is written: repeat (a=1 for each), brackets (a[]=1), indices (a[0]=1) or comma (a=1,2).
+ * @param nesting How a nested name is written: brackets (a[b]) or dots (a.b).
  * @param serializer Name of a ParamsSerializer bean that writes queries and forms instead.
  */
 public record ParamsSettings(

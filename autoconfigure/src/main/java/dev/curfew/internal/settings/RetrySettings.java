@@ -15,7 +15,7 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * @param predicate Name of a RetryPredicate bean that replaces statuses and failures.
  * @param idempotencyKey Whether a call that is not idempotent gets a random Idempotency-Key, which lets it be repeated.
  * @param backoff Wait before the first retry. It doubles each time, and up to half is taken off at random.
- * @param maxBackoff Cap on that wait. 0 means none.
+ * @param maxBackoff Cap on the backoff. 0 means none.
  * @param maxRetryAfter Longest Retry-After to wait for. 0 leaves it to the deadline.
  * @param budgetRatio Retries and hedges that each call earns for its client.
  * @param budgetReserve Retries and hedges that a client can save up.
