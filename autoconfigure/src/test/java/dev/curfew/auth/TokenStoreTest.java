@@ -193,10 +193,11 @@ class TokenStoreTest extends Rig {
     @CsvSource(
             delimiter = '|',
             value = {
-                "{\"version\":1,\"tokens\":{\"k\":{\"refreshToken\":\"hunter2 | damaged",
+                "{\"version\":1,\"tokens\":{\"k\":{\"refreshToken\":\"hunter2 | not JSON at line 1",
                 "{\"version\":2} | version 2",
-                "{\"version\":1,\"tokens\":{\"k\":{\"version\":1,\"refreshToken\":\"hunter2\"}}} | damaged",
-                "[] | damaged"
+                "{\"version\":1,\"tokens\":{\"k\":{\"version\":1,\"refreshToken\":\"hunter2\"}}} | needs an accessToken",
+                "{\"version\":1} | no tokens object",
+                "[] | no version number"
             })
     void aDamagedStoreIsAClearErrorAndIsLeftAlone(String content, String reason) throws IOException {
         Files.createDirectories(file().getParent());

@@ -94,7 +94,7 @@ final class FileStore implements TokenStore {
         }
         ObjectNode content = StoredToken.open(text.isBlank() ? "{\"version\":1,\"tokens\":{}}" : text);
         if (!content.path("tokens").isObject()) {
-            throw StoredToken.damaged();
+            throw StoredToken.damaged("it has no tokens object");
         }
         return content;
     }

@@ -48,7 +48,7 @@ final class StoredToken {
                                     ? Instant.parse(json.get("expiresAt").stringValue())
                                     : null);
         } catch (RuntimeException e) {
-            throw damaged();
+            throw damaged("an entry needs an accessToken, and any expiresAt must be like 2026-01-31T12:00:00Z");
         }
     }
 
@@ -58,10 +58,13 @@ final class StoredToken {
         try {
             json = JsonMapper.shared().readTree(text);
         } catch (JacksonException e) {
-            throw damaged();
+            throw damaged("it is not JSON"
+                    + (e.getLocation() == null
+                            ? ""
+                            : " at line " + e.getLocation().getLineNr()));
         }
         if (!(json instanceof ObjectNode object) || !json.path("version").isInt()) {
-            throw damaged();
+            throw damaged("it has no version number");
         }
         if (json.get("version").intValue() != VERSION) {
             throw new TokenFailure(
@@ -70,7 +73,7 @@ final class StoredToken {
         return object;
     }
 
-    static TokenFailure damaged() {
-        return new TokenFailure("it is damaged; mend it, or delete it to start again", null);
+    static TokenFailure damaged(String how) {
+        return new TokenFailure("it is damaged (" + how + "); mend it, or delete it to start again", null);
     }
 }
