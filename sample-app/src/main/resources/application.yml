@@ -15,6 +15,7 @@ curfew:
 
 server: { address: 127.0.0.1, port: 0 }
 spring.main.banner-mode: off
+spring.jackson.deserialization.fail-on-null-for-primitives: false # a new book has no id
 logging.level.root: warn
 ---
 spring.config.activate.on-profile: serve

@@ -32,9 +32,10 @@ public interface Call {
     Call query(Object mapOrBean);
 
     /**
-     * Sets the body. Text, {@code byte[]}, {@code Path}, {@code File}, {@code Resource}, {@code InputStream} and
-     * {@link RequestBody} go as they are. Anything else goes through the application's message converters: as JSON,
-     * unless the {@code Content-Type} header asks for another encoding. A stream is closed when the call ends.
+     * Sets the body. Text, {@code byte[]}, {@code ByteBuffer}, {@code Path}, {@code File}, {@code Resource},
+     * {@code MultipartFile}, {@code InputStream} and {@link RequestBody} go as they are. Anything else goes through the
+     * application's message converters: as JSON, unless the {@code Content-Type} header asks for another encoding. A
+     * stream is closed when the call ends.
      */
     Call body(Object body);
 
@@ -45,8 +46,8 @@ public interface Call {
     Call form(Object mapOrBean);
 
     /**
-     * Sends a map, record or bean as {@code multipart/form-data}. A {@code Path}, {@code File}, {@code Resource},
-     * {@code byte[]} or {@code InputStream} is a file; an {@code HttpEntity} is a part with its own headers.
+     * Sends a map, record or bean as {@code multipart/form-data}. What {@link #body(Object)} sends as it is,
+     * other than text, is a file; an {@code HttpEntity} is a part with its own headers.
      */
     Call multipart(Object mapOrBean);
 

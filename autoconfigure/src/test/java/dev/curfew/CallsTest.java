@@ -202,4 +202,11 @@ class CallsTest extends Rig {
                         .send())
                 .withMessageContaining("No message converter");
     }
+
+    @Test
+    void aListInThePathIsJoinedByCommas() {
+        Server server = okServer();
+        client(server).get("/{a}/{b}", List.of("x/y", 2), new int[] {3, 4}).send();
+        assertThat(server.targets()).containsExactly("/x%2Fy%2C2/3%2C4");
+    }
 }

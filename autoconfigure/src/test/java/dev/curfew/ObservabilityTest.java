@@ -72,6 +72,7 @@ class ObservabilityTest extends Rig {
                 .doesNotContain("secret");
         IntStream.range(0, 300).forEach(i -> api.get("/literal/" + i).send());
         assertThat(meters.find("http.client.requests").timers()).hasSizeLessThan(110);
+        assertThat(meters.scrape()).contains("uri=\"/other\"");
     }
 
     @Test

@@ -16,11 +16,13 @@ import java.io.ByteArrayInputStream;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -31,7 +33,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.core.io.ByteArrayResource;
 import org.springframework.core.io.FileSystemResource;
 import org.springframework.core.io.InputStreamResource;
+import org.springframework.http.HttpEntity;
 import org.springframework.http.HttpHeaders;
+import org.springframework.mock.web.MockMultipartFile;
+import org.springframework.web.multipart.MultipartFile;
 
 class RequestBodiesTest extends Rig {
 
@@ -53,6 +58,8 @@ class RequestBodiesTest extends Rig {
                 file.toFile(),
                 new FileSystemResource(file),
                 new ByteArrayResource(bytes),
+                ByteBuffer.wrap(bytes),
+                new MockMultipartFile("f", bytes),
                 new ByteArrayInputStream(bytes),
                 new FileInputStream(file.toFile()))) {
             assertThat(api.post("/").body(body).fetch(String.class)).isEqualTo(text);
@@ -80,6 +87,25 @@ class RequestBodiesTest extends Rig {
             Book book = new Book(size, "é".repeat(size));
             assertThat(api.post("/").body(book).fetch(Book.class)).isEqualTo(book);
         }
+    }
+
+    @Test
+    void anUploadIsForwardedWithItsNameAndType() {
+        record Cover(MultipartFile image) {}
+        MultipartFile upload = new MockMultipartFile("in", "dune.bin", "image/png", "PNG".getBytes(UTF_8));
+        CurfewClient api = client(server);
+        for (Object parts : List.of(Map.of("image", upload), new Cover(upload))) {
+            assertThat(api.post("/").multipart(parts).fetch(String.class))
+                    .contains("name=\"image\"; filename=\"dune.bin\"\r\nContent-Type: image/png\r\n\r\nPNG\r\n");
+        }
+    }
+
+    @Test
+    void anHttpEntityIsNotTakenForJson() {
+        assertThat(failure(
+                        IllegalArgumentException.class, client(server).post("/").body(new HttpEntity<>(DUNE))))
+                .hasMessageContaining("header(...)");
+        assertThat(server.count()).isZero();
     }
 
     @Test

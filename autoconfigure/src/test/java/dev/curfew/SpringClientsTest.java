@@ -45,6 +45,7 @@ import org.springframework.web.client.RestClient;
 import org.springframework.web.service.annotation.GetExchange;
 import org.springframework.web.service.annotation.HttpExchange;
 import org.springframework.web.service.annotation.PostExchange;
+import reactor.core.publisher.Flux;
 
 public final class SpringClientsTest extends Rig {
 
@@ -81,6 +82,19 @@ public final class SpringClientsTest extends Rig {
         Book quick();
     }
 
+    interface Shared {
+        @GetExchange("/books/{id:\\d{1,3}}/{slug:.+}")
+        Book find(@PathVariable int id, @PathVariable String slug);
+
+        @GetExchange("/files/{*rest}")
+        Book file(@PathVariable String rest);
+    }
+
+    interface Reactive {
+        @GetExchange("/books")
+        Flux<Book> all();
+    }
+
     private final Server server = server(request -> {
         switch (request.target().replaceAll(".*/", "")) {
             case "hang" -> request.hang();
@@ -91,6 +105,38 @@ public final class SpringClientsTest extends Rig {
             default -> request.json(request.text().startsWith("[") ? request.text() : BOOK);
         }
     });
+
+    @Test
+    void whatAnInterfaceCannotMeanIsRefusedBeforeAnythingIsSent() {
+        CurfewClient api = client(server);
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> api.service(Reactive.class))
+                .withMessageContainingAll("all", "Flux", "CompletableFuture");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> api.service(Shared.class).file("a/b"))
+                .withMessageContaining("{*name}");
+        assertThat(server.count()).isZero();
+    }
+
+    @Test
+    void aVariablesPatternIsLeftToTheServer() {
+        client(server).service(Shared.class).find(7, "dune");
+        assertThat(server.targets()).containsExactly("/books/7/dune");
+    }
+
+    @Test
+    void aMutatedRestClientStaysOnTheChain() {
+        client(server, "auth.bearer.token=t")
+                .restClient()
+                .mutate()
+                .defaultHeader("X-More", "1")
+                .build()
+                .get()
+                .uri("/books/7")
+                .retrieve()
+                .toBodilessEntity();
+        assertThat(server.last().headerLines()).contains("Authorization: Bearer t", "X-More: 1");
+    }
 
     @Test
     void anInterfaceBecomesABeanOverTheClient() {

@@ -68,6 +68,10 @@ public final class Encoder {
         Encoded raw = RawBodies.of(value, declaredLength);
         if (raw != null) {
             return raw.withContentType(contentType);
+        } else if (value instanceof HttpEntity<?>) {
+            // As JSON, it would put its headers, and any credentials in them, into the body.
+            throw new IllegalArgumentException(
+                    "An HttpEntity is not a body. Pass its body, and set its headers with header(...).");
         } else if (isForm(contentType)) {
             return form(value, contentType);
         } else if (isMultipart(contentType)) {

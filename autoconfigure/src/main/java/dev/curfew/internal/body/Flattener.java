@@ -7,6 +7,7 @@ import dev.curfew.internal.host.Once;
 import java.io.File;
 import java.io.InputStream;
 import java.math.BigDecimal;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
@@ -25,12 +26,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.io.Resource;
 import org.springframework.http.HttpEntity;
 import org.springframework.util.MultiValueMap;
 import org.springframework.util.ObjectUtils;
+import org.springframework.web.multipart.MultipartFile;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.core.JsonParser;
@@ -52,8 +55,10 @@ public final class Flattener {
             Path.class,
             File.class,
             Resource.class,
+            MultipartFile.class,
             InputStream.class,
             byte[].class,
+            ByteBuffer.class,
             HttpEntity.class,
             RequestBody.class);
 
@@ -74,21 +79,28 @@ public final class Flattener {
         });
     }
 
-    /** A path variable as text. */
+    /** A path variable as text. A list is joined by commas, which is how Spring MVC reads one. */
     public String text(Object value) {
         String text = scalar(value);
-        return text != null
-                ? text
-                : value instanceof Enum<?> || value instanceof Optional<?>
-                        ? requireText(tree(value, 0))
-                        : value.toString();
+        if (text != null) {
+            return text;
+        }
+        boolean plain = !(value instanceof Enum<?>
+                || value instanceof Optional<?>
+                || value instanceof Collection<?>
+                || value instanceof Map<?, ?>
+                || value.getClass().isArray());
+        Object tree = plain ? value.toString() : tree(value, 0);
+        return tree instanceof List<?> list
+                ? list.stream().map(Flattener::requireText).collect(Collectors.joining(","))
+                : requireText(tree);
     }
 
     private static String requireText(@Nullable Object tree) {
         if (tree instanceof String text) {
             return text;
         }
-        throw new IllegalArgumentException("A path variable must be one value");
+        throw new IllegalArgumentException("A path variable must be a value, or a list of values");
     }
 
     /** The entries of a map, record or bean, without nulls. */

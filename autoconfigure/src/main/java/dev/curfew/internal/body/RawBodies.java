@@ -12,6 +12,7 @@ import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
@@ -25,6 +26,7 @@ import org.springframework.core.io.Resource;
 import org.springframework.http.MediaType;
 import org.springframework.http.MediaTypeFactory;
 import org.springframework.util.ReflectionUtils;
+import org.springframework.web.multipart.MultipartFile;
 
 /** Bytes, files and streams, which go as they are and are never held in memory whole. */
 final class RawBodies {
@@ -42,6 +44,13 @@ final class RawBodies {
         try {
             if (value instanceof byte[] bytes) {
                 return file(new BytesBody(bytes, bytes.length), null, List.of());
+            } else if (value instanceof ByteBuffer buffer) {
+                byte[] bytes = new byte[buffer.remaining()];
+                buffer.duplicate().get(bytes);
+                return of(bytes, declaredLength);
+            } else if (value instanceof MultipartFile upload) {
+                return file(new Streamed(upload, upload.getSize(), true), upload.getOriginalFilename(), List.of())
+                        .withContentType(upload.getContentType());
             } else if (value instanceof RequestBody body) {
                 return file(body, null, List.of());
             } else if (value instanceof Path || value instanceof File) {

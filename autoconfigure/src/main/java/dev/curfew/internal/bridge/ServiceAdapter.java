@@ -30,6 +30,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.convert.DurationStyle;
 import org.springframework.core.ParameterizedTypeReference;
+import org.springframework.core.ReactiveAdapterRegistry;
 import org.springframework.core.ResolvableType;
 import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.core.convert.ConversionService;
@@ -51,9 +52,13 @@ import org.springframework.web.service.invoker.HttpServiceProxyFactory;
 public final class ServiceAdapter implements HttpExchangeAdapter {
 
     private static final String TIMEOUT = CallTimeout.class.getName();
+    private static final Set<Class<?>> FUTURES = Set.of(CompletableFuture.class, CompletionStage.class, Future.class);
 
     /** How Spring writes request parameters into a template. The names in the braces may hold any character. */
     private static final Pattern PARAMETER = Pattern.compile("[?&]\\{(queryParam-[^}]*)}=\\{(queryParam-[^}]*)}");
+
+    /** A variable with a pattern, as in an interface that a controller shares. The pattern is for the server. */
+    private static final Pattern WITH_PATTERN = Pattern.compile("\\{([\\w.-]+):(?:[^{}]|\\{[^{}]*})*}");
 
     private final CurfewClient client;
 
@@ -73,6 +78,16 @@ public final class ServiceAdapter implements HttpExchangeAdapter {
                 || Arrays.stream(type.getMethods())
                         .noneMatch(method -> AnnotatedElementUtils.hasAnnotation(method, HttpExchange.class))) {
             throw new IllegalArgumentException(type.getName() + " is not an interface with @HttpExchange methods.");
+        }
+        for (Method method : type.getMethods()) {
+            Class<?> result = method.getReturnType();
+            if (!method.isDefault()
+                    && !FUTURES.contains(result)
+                    && ReactiveAdapterRegistry.getSharedInstance().getAdapter(result) != null) {
+                throw new IllegalArgumentException(
+                        type.getName() + "." + method.getName() + " returns the reactive type " + result.getSimpleName()
+                                + ". Return a CompletableFuture instead.");
+            }
         }
         return type;
     }
@@ -144,8 +159,7 @@ public final class ServiceAdapter implements HttpExchangeAdapter {
     @SuppressWarnings("unchecked") // Spring passes a future's type as it is
     public <T> @Nullable T exchangeForBody(HttpRequestValues values, ParameterizedTypeReference<T> type) {
         ResolvableType wanted = ResolvableType.forType(type);
-        if (!Set.of(CompletableFuture.class, CompletionStage.class, Future.class)
-                .contains(wanted.toClass())) {
+        if (!FUTURES.contains(wanted.toClass())) {
             return send(values, type).body();
         }
         ResolvableType result = wanted.getGeneric(0);
@@ -234,7 +248,12 @@ public final class ServiceAdapter implements HttpExchangeAdapter {
         } else if (values.getUriBuilderFactory() != null) {
             return client.request(method, values.getUriBuilderFactory().expand(template, variables));
         }
-        Call call = client.request(method, PARAMETER.matcher(template).replaceAll(""), variables);
+        Assert.isTrue(
+                !template.contains("{*"),
+                "A path variable is one segment, so {*name} cannot be sent. Pass a URI instead.");
+        String path =
+                WITH_PATTERN.matcher(PARAMETER.matcher(template).replaceAll("")).replaceAll("{$1}");
+        Call call = client.request(method, path, variables);
         PARAMETER
                 .matcher(template)
                 .results()
