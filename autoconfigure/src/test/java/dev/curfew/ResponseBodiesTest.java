@@ -20,6 +20,7 @@ import java.nio.ByteBuffer;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -245,6 +246,22 @@ class ResponseBodiesTest extends Rig {
     }
 
     @Test
+    void aDownloadKeepsALinkAndThePermissionsOfTheFileItReplaces() throws IOException {
+        Path file = Files.writeString(directory.resolve("secret"), "older");
+        Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
+        Path link = Files.createSymbolicLink(directory.resolve("link"), file);
+        Call call = client(okServer()).get("/");
+        call.download(link);
+        assertThat(link).isSymbolicLink();
+        assertThat(file).hasContent(BOOK);
+        assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file)))
+                .isEqualTo("rw-------");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> call.download(directory))
+                .withMessageContaining("not a regular file");
+    }
+
+    @Test
     void envelopesAreUnwrapped() {
         CurfewClient api = client(
                 server(request -> request.json(request.text())),
@@ -259,7 +276,10 @@ class ResponseBodiesTest extends Rig {
         assertThat(reply.apply("{'meta':{'code':'0'},'data':0.10000000000000000010}")
                         .fetch(BigDecimal.class))
                 .isEqualTo("0.10000000000000000010");
-        assertThat(reply.apply("{'meta':{'code':0}}").fetch(Book.class)).isNull();
+        assertThat(reply.apply("{'meta':{'code':0.0}}").fetch(Book.class)).isNull();
+        assertThat(failure(EnvelopeException.class, reply.apply("{'meta':{'code':0.5}}"))
+                        .code())
+                .isEqualTo("0.5");
 
         Call refused = reply.apply("{'meta':{'code':40},'msg':'Sold out'}");
         EnvelopeException failure = catchThrowableOfType(EnvelopeException.class, refused::send);

@@ -215,6 +215,7 @@ class SettingsTest extends Rig {
                 "query.tags[0]=a | \"[tags[0]]\"",
                 "headers.Bad Name=1 | not a valid header name",
                 "base-url=http://a:99999 | host and port",
+                "base-url=http://a/{tenant} | only a call",
                 "proxy.url=ftp://p | socks5://",
                 "services=no.Such | no class no.Such",
                 "envelope.code=meta.code | /meta/code",

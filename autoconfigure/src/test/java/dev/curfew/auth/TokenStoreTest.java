@@ -21,6 +21,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
@@ -233,6 +234,7 @@ class TokenStoreTest extends Rig {
     void aRotatedTokenIsNotUsedBeforeItIsSavedAndNotLostIfSavingFails() {
         Map<String, String> stored = new ConcurrentHashMap<>();
         AtomicBoolean full = new AtomicBoolean(true);
+        Set<Duration> leases = ConcurrentHashMap.newKeySet();
         bean("mine", TokenStore.class, new TokenStore() {
             @Override
             public String load(String key) {
@@ -247,16 +249,18 @@ class TokenStoreTest extends Rig {
 
             @Override
             public Registration tryLock(String key, Duration lease) {
+                leases.add(lease);
                 return () -> {};
             }
         });
-        CurfewClient api = instance("auth.store.bean=mine");
+        CurfewClient api = instance("auth.store.bean=mine", "auth.refresh.timeout=40s");
         assertThat(failure(TokenRefreshException.class, api.get("/"))).hasMessageContaining("cannot be written");
         assertThat(upstream.count()).isZero();
         full.set(false);
         assertThat(api.get("/").fetch(String.class)).isEqualTo("Bearer a1");
         assertThat(stored.values()).singleElement().asString().contains("\"r1\"");
         assertThat(tokens.count()).isOne();
+        assertThat(leases).as("the lease outlasts the refresh").containsExactly(Duration.ofSeconds(45));
     }
 
     @Test

@@ -44,7 +44,7 @@ final class StoredVault extends Vault {
         super(source, settings.refresh().timeout());
         this.store = store;
         this.key = key;
-        this.lease = settings.store().lease();
+        this.lease = settings.lease();
         this.replaceable = replaceable;
     }
 

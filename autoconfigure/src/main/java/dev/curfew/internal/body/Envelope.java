@@ -38,8 +38,12 @@ public final class Envelope {
         }
     }
 
+    /** Servers that pass JSON through a map of doubles write 200 as 200.0. */
     public @Nullable String code() {
-        return text(settings.code());
+        JsonNode code = root.at(settings.code());
+        return code.isFloatingPointNumber() && code.canConvertToLong()
+                ? Long.toString(code.longValue())
+                : text(settings.code());
     }
 
     @Nullable

@@ -10,6 +10,9 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.PosixFilePermission;
+import java.util.HashSet;
+import java.util.Set;
 import java.util.UUID;
 import org.apache.commons.logging.LogFactory;
 
@@ -17,22 +20,38 @@ import org.apache.commons.logging.LogFactory;
 final class Download implements Reader<Path>, AutoCloseable {
 
     private final Path file;
+    private final Path target;
     private final Path part;
 
     /** Fails before anything is sent if the place cannot be written. */
     Download(Path file) {
         this.file = file;
-        this.part = file.toAbsolutePath().resolveSibling(".curfew-" + UUID.randomUUID() + ".part");
         try {
-            if (Files.isDirectory(file)) {
-                throw new IOException("it is a directory");
+            boolean replaces = Files.exists(file);
+            if (replaces && !Files.isRegularFile(file)) {
+                throw new IOException("it is not a regular file");
             }
-            Files.createFile(part);
+            // As if it were overwritten: a link stays a link, and a private file stays private.
+            this.target = replaces ? file.toRealPath() : file.toAbsolutePath();
+            this.part = Files.createFile(target.resolveSibling(".curfew-" + UUID.randomUUID() + ".part"));
+            if (replaces) {
+                copyPermissions();
+            }
         } catch (IOException e) {
             throw new IllegalArgumentException(
                     "Cannot download to " + file + ": "
                             + (e instanceof NoSuchFileException ? "its directory does not exist" : e),
                     e);
+        }
+    }
+
+    private void copyPermissions() {
+        try {
+            Set<PosixFilePermission> permissions = new HashSet<>(Files.getPosixFilePermissions(target));
+            permissions.add(PosixFilePermission.OWNER_WRITE);
+            Files.setPosixFilePermissions(part, permissions);
+        } catch (IOException | UnsupportedOperationException e) {
+            // This file system has none.
         }
     }
 
@@ -46,7 +65,7 @@ final class Download implements Reader<Path>, AutoCloseable {
         try (response) {
             if (response.status() != 304) { // which says that the older file is still right
                 copy(response.bodyAsStream());
-                Files.move(part, file, StandardCopyOption.ATOMIC_MOVE);
+                Files.move(part, target, StandardCopyOption.ATOMIC_MOVE);
             }
             return file;
         } catch (IOException e) {

@@ -56,6 +56,15 @@ public record AuthSettings(
                 : value;
     }
 
+    /** A lease that ended during a refresh would let another instance spend the same refresh token. */
+    public Duration lease() {
+        return requireNonNullElse(
+                store.lease(),
+                refresh.timeout().isZero()
+                        ? Duration.ofSeconds(60)
+                        : refresh.timeout().plusSeconds(5));
+    }
+
     public boolean usesTokens() {
         return enabled && (tokenSource != null || oauth2.clientId() != null || oauth2.registration() != null);
     }
@@ -143,14 +152,15 @@ public record AuthSettings(
      * @param path File that keeps the tokens.
      * @param bean Name of a TokenStore bean.
      * @param key Name under which the token is stored. Unset, it follows from the credentials.
-     * @param lease How long an instance may hold the refresh lock. Keep it above auth.refresh.timeout.
+     * @param lease How long an instance may hold the refresh lock. Unset, it is auth.refresh.timeout plus 5s, or 60s
+     *     if that has no limit.
      */
     public record Store(
             @Nullable StoreType type,
             @Nullable String path,
             @Nullable String bean,
             @Nullable String key,
-            @DefaultValue("15s") Duration lease) {}
+            @Nullable Duration lease) {}
 
     /** The built-in stores. */
     public enum StoreType {

@@ -11,11 +11,14 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
 
 /** Finds the faults in a client's settings that show without an application: bad text, and keys that do not go together. */
 public final class Checks {
+
+    private static final Pattern PLACEHOLDER = Pattern.compile("\\{[\\w.-]+}");
 
     private final ClientSpec spec;
     private final ClientSettings settings;
@@ -153,6 +156,10 @@ public final class Checks {
                         key,
                         "'" + Urls.mask(text).replaceFirst("^[^/]*@", Urls.MASK + "@")
                                 + "' must start with http:// or https://.");
+                require(
+                        !PLACEHOLDER.matcher(text).find(),
+                        key,
+                        "it has a {variable}, which only a call's path can. For a property, write ${name}.");
             }
         } catch (IllegalArgumentException e) {
             problems.add(spec.problem(key, e.getMessage() + "."));
