@@ -4,6 +4,7 @@ import static dev.curfew.support.Waits.inParallel;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.util.ArrayList;
@@ -170,5 +171,21 @@ class InterceptorsTest extends Rig {
             }
             return null;
         });
+    }
+
+    @Test
+    void aFallbackForATimeoutReachesEveryKindOfCaller() {
+        bean("fallback", Interceptor.class, (request, chain) -> {
+            try {
+                return chain.proceed(request);
+            } catch (CallTimeoutException e) {
+                return RawResponse.of(200).withBody("fallback");
+            }
+        });
+        CurfewClient api = client(server(Conversation::hang), "call-timeout=200ms");
+        assertThat(api.get("/").fetch(String.class)).isEqualTo("fallback");
+        assertThat(api.get("/").stream().body()).hasContent("fallback");
+        assertThat(api.restClient().get().retrieve().body(String.class)).isEqualTo("fallback");
+        assertAllGivenBack(api);
     }
 }

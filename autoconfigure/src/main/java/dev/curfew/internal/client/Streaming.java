@@ -22,6 +22,10 @@ final class Streaming implements Reader<InputStream> {
 
     @Override
     public InputStream read(RawResponse response, Send send) {
+        if (response.isBuffered() && send.root().isAborted()) {
+            send.end(); // an interceptor has recovered from the abort, which must not fail its answer
+            return response.bodyAsStream();
+        }
         return new Streams.Input(response.bodyAsStream()) {
             private volatile boolean atEnd;
 
