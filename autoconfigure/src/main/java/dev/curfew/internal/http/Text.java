@@ -98,24 +98,18 @@ public final class Text {
 
     /** Escapes whatever could break a log line or steer a terminal. */
     public static String printable(String text) {
-        char[] chars = text.toCharArray();
-        StringBuilder out = null;
-        int copied = 0;
-        for (int i = 0; i < chars.length; i++) {
-            char c = chars[i];
-            if (c < ' ' || (c >= 0x7F && c <= 0x9F) || (c >= 0x2028 && c <= 0x202E) || (c >= 0x2066 && c <= 0x2069)) {
-                out = out == null ? new StringBuilder() : out;
-                out.append(text, copied, i)
-                        .append(
-                                c == '\n'
-                                        ? "\\n"
-                                        : c == '\r'
-                                                ? "\\r"
-                                                : "\\u" + HexFormat.of().toHexDigits(c));
-                copied = i + 1;
+        StringBuilder out = new StringBuilder(text.length());
+        for (int i = 0; i < text.length(); i++) {
+            char c = text.charAt(i);
+            if (c == '\n' || c == '\r') {
+                out.append(c == '\n' ? "\\n" : "\\r");
+            } else if (Character.isISOControl(c) || (c >= 0x2028 && c <= 0x202E) || (c >= 0x2066 && c <= 0x2069)) {
+                out.append("\\u").append(HexFormat.of().toHexDigits(c));
+            } else {
+                out.append(c);
             }
         }
-        return out == null ? text : out.append(text, copied, chars.length).toString();
+        return out.toString();
     }
 
     /** A name for some values that does not reveal them. */
