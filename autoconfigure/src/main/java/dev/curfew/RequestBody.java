@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import dev.curfew.internal.http.BytesBody;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -33,21 +34,6 @@ public interface RequestBody {
 
     /** A body of these bytes, which are not copied. */
     static RequestBody of(byte[] bytes) {
-        return new RequestBody() {
-            @Override
-            public long contentLength() {
-                return bytes.length;
-            }
-
-            @Override
-            public boolean repeatable() {
-                return true;
-            }
-
-            @Override
-            public void writeTo(OutputStream out) throws IOException {
-                out.write(bytes);
-            }
-        };
+        return new BytesBody(bytes, bytes.length);
     }
 }

@@ -1,7 +1,7 @@
 package dev.curfew.internal.body;
 
 import dev.curfew.RequestBody;
-import dev.curfew.internal.call.BytesBody;
+import dev.curfew.internal.http.BytesBody;
 import dev.curfew.internal.http.Streams;
 import java.util.Arrays;
 

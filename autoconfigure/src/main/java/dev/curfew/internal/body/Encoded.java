@@ -1,7 +1,6 @@
 package dev.curfew.internal.body;
 
 import dev.curfew.RequestBody;
-import dev.curfew.internal.call.BytesBody;
 import java.io.Closeable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +15,7 @@ public record Encoded(
         RequestBody body, String contentType, @Nullable String filename, List<Closeable> streams) {
 
     static Encoded of(byte[] bytes, String contentType) {
-        return new Encoded(new BytesBody(bytes, bytes.length), contentType, null, List.of());
+        return new Encoded(RequestBody.of(bytes), contentType, null, List.of());
     }
 
     Encoded withContentType(@Nullable String other) {

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.curfew.RequestBody;
-import dev.curfew.internal.call.BytesBody;
 import java.io.ByteArrayInputStream;
 import java.io.Closeable;
 import java.io.File;
@@ -43,7 +42,7 @@ final class RawBodies {
     static @Nullable Encoded of(Object value, long declaredLength) {
         try {
             if (value instanceof byte[] bytes) {
-                return file(new BytesBody(bytes, bytes.length), null, List.of());
+                return file(RequestBody.of(bytes), null, List.of());
             } else if (value instanceof ByteBuffer buffer) {
                 byte[] bytes = new byte[buffer.remaining()];
                 buffer.duplicate().get(bytes);

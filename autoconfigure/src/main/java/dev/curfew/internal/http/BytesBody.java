@@ -1,4 +1,4 @@
-package dev.curfew.internal.call;
+package dev.curfew.internal.http;
 
 import dev.curfew.RequestBody;
 import java.io.IOException;
