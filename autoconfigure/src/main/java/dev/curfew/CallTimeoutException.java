@@ -42,7 +42,7 @@ public final class CallTimeoutException extends CurfewException {
     /** Creates the failure of a call that was in {@code phase} when {@code limit}, set to {@code timeout}, ran out. */
     public CallTimeoutException(
             CallInfo call, Limit limit, Duration timeout, Phase phase, Map<Phase, Duration> timings) {
-        super(call, describe(call, limit, timeout, phase, timings), null);
+        super(call);
         this.limit = limit;
         this.timeout = timeout;
         this.phase = phase;
@@ -69,15 +69,21 @@ public final class CallTimeoutException extends CurfewException {
         return Collections.unmodifiableMap(timings);
     }
 
-    private static String describe(
-            CallInfo call, Limit limit, Duration timeout, Phase phase, Map<Phase, Duration> timings) {
+    /** Says which limit ran out, where the time went, and what to change. */
+    @Override
+    public String getMessage() {
+        // Worded on demand: when many calls time out together, each caller waits for the work of those before it.
+        return message(call(), describe());
+    }
+
+    private String describe() {
         StringJoiner spent = new StringJoiner(", ", " (", ")").setEmptyValue("");
         timings.forEach((each, time) -> {
             if (time.toMillis() > 0) {
                 spent.add(label(each) + " " + time.toMillis() + " ms");
             }
         });
-        String property = "curfew.clients." + call.client() + "." + limit.setting;
+        String property = "curfew.clients." + call().client() + "." + limit.setting;
         String mend = switch (limit) {
             case CALL -> "Raise " + property + ", or the call's timeout(...).";
             case DEADLINE -> "Give the enclosing Deadline.within(...) more time.";

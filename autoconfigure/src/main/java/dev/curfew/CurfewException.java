@@ -14,8 +14,18 @@ public abstract class CurfewException extends RuntimeException {
     private final CallInfo call;
 
     CurfewException(CallInfo call, String problem, @Nullable Throwable cause) {
-        super(call + ": " + Text.printable(problem), cause);
+        super(message(call, problem), cause);
         this.call = call;
+    }
+
+    /** For a failure that words its message when it is asked for. */
+    CurfewException(CallInfo call) {
+        super(null, null);
+        this.call = call;
+    }
+
+    static String message(CallInfo call, String problem) {
+        return call + ": " + Text.printable(problem);
     }
 
     /** The call that failed. */

@@ -23,6 +23,8 @@ final class AsyncSend<T, R> {
     /** A worker that is only in I/O wakes well within this, and completes the future itself after giving everything back. */
     private static final long GRACE_NANOS = MILLISECONDS.toNanos(20);
 
+    private static final Abort COMPLETED = Abort.cancelled("its future was cancelled or completed");
+
     private final Send send;
     private final Reader<T> reader;
     private final Function<Response<T>, R> result;
@@ -57,7 +59,11 @@ final class AsyncSend<T, R> {
         }
         root.onAbort(this::aborted);
         send.whenInARush(this::failNow);
-        future.whenComplete((value, failure) -> root.abort(Abort.cancelled("its future was cancelled or completed")));
+        // Not whenComplete, whose own future would wrap each failure in another exception.
+        future.handle((value, failure) -> {
+            root.abort(COMPLETED);
+            return true;
+        });
         Ambient ambient = Ambient.capture(send.wiring().parts().observations);
         try {
             executor.execute(() -> {
