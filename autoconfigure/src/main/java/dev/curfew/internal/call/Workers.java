@@ -7,8 +7,10 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import dev.curfew.Registration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Queue;
 import java.util.Set;
 import java.util.WeakHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Delayed;
 import java.util.concurrent.Executor;
@@ -40,6 +42,7 @@ public final class Workers implements AutoCloseable {
     private final ExecutorService helpers;
     private final ExecutorService async;
     private final List<Runnable> chores = new CopyOnWriteArrayList<>();
+    private final Queue<Runnable> cleanUps = new ConcurrentLinkedQueue<>();
     private final AtomicBoolean ticking = new AtomicBoolean();
 
     public Workers(int maxAsyncThreads) {
@@ -64,6 +67,22 @@ public final class Workers implements AutoCloseable {
     /** Whether so much has fallen due together that the timer cannot keep up. */
     public boolean isBehind() {
         return timer.getQueue().peek() instanceof Delayed next && next.getDelay(MILLISECONDS) <= -2;
+    }
+
+    /** Runs a clean-up that must not block, after all that is due by now. It runs even if the timer stops first. */
+    public void afterTheRush(Runnable cleanUp) {
+        cleanUps.add(cleanUp);
+        after(0, this::cleanUpOnce);
+        if (timer.isShutdown()) {
+            cleanUpOnce();
+        }
+    }
+
+    private void cleanUpOnce() {
+        Runnable next = cleanUps.poll();
+        if (next != null) {
+            next.run();
+        }
     }
 
     /** Runs a task that must not block on the timer, twice a second from the first call on. */
@@ -99,6 +118,9 @@ public final class Workers implements AutoCloseable {
         pools.forEach(ExecutorService::shutdown);
         lookups.shutdownNow();
         timer.shutdownNow();
+        while (!cleanUps.isEmpty()) {
+            cleanUpOnce();
+        }
         try {
             awaitEnd(pools, MILLISECONDS.toNanos(500));
             pools.forEach(ExecutorService::shutdownNow);

@@ -145,6 +145,7 @@ final class Connection extends DefaultBHttpClientConnection implements ManagedHt
     public void passivate() {
         reused = true;
         idleSince = System.nanoTime();
+        wire().rest();
     }
 
     @Override

@@ -57,7 +57,7 @@ final class Dialer implements HttpClientConnectionOperator {
                 ; ) {
             scope.enter(Phase.CONNECT);
             scope.check();
-            Wire wire = new Wire(addresses.next());
+            Wire wire = new Wire(addresses.next(), scope.call().workers());
             ((Connection) connection).attach(wire);
             try {
                 open((Connection) connection, exchange, beyondProxy);

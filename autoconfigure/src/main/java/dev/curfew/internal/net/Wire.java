@@ -1,25 +1,25 @@
 package dev.curfew.internal.net;
 
+import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.http.Streams;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.Socket;
 import java.net.SocketAddress;
-import java.net.SocketImpl;
+import java.net.SocketException;
 import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.SocketChannel;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A blocking channel that looks like a socket, for TCP and Unix sockets alike. Unlike a plain socket, it wakes when its
  * thread is interrupted, shows without waiting whether the peer has gone, and lets a timer see a stalled write.
  */
 @SuppressWarnings("UnsynchronizedOverridesSynchronized") // the superclass's state is not used
-public final class Wire extends Socket {
+public final class Wire extends SocketFacade {
 
     /** The JDK keeps a native buffer of this size for each thread, and a stalled write shows after this many bytes. */
     private static final int MAX_TRANSFER = 64 * 1024;
@@ -27,13 +27,16 @@ public final class Wire extends Socket {
     private static final long NOT_BLOCKED = Long.MIN_VALUE;
 
     private final SocketChannel channel;
-    private final SocketAddress remote;
+    private final Workers workers;
     private volatile long blockedSince = NOT_BLOCKED;
+    private volatile boolean reading;
+    private volatile boolean closing;
     private boolean watched;
+    private @Nullable ByteBuffer window;
 
-    public Wire(SocketAddress remote) throws IOException {
-        super((SocketImpl) null);
-        this.remote = remote;
+    public Wire(SocketAddress remote, Workers workers) throws IOException {
+        super(remote);
+        this.workers = workers;
         this.channel = remote instanceof InetSocketAddress
                 ? SocketChannel.open()
                 : SocketChannel.open(StandardProtocolFamily.UNIX);
@@ -72,17 +75,42 @@ public final class Wire extends Socket {
 
     /** Closes with a reset, so that nothing still buffered is delivered. It does not block. */
     public void reset() {
+        if (closing) {
+            return;
+        }
+        if (reading && workers.isBehind()) {
+            // Waking a reader costs less than closing its socket, so in a rush the callers go first.
+            closing = true;
+            workers.afterTheRush(this::resetNow);
+            try {
+                channel.shutdownInput();
+            } catch (IOException e) {
+                // Then the reset wakes it.
+            }
+        } else {
+            resetNow();
+        }
+    }
+
+    private void resetNow() {
         try {
             channel.setOption(StandardSocketOptions.SO_LINGER, 0);
         } catch (IOException | UnsupportedOperationException e) {
             // Closed already, or a kind of socket with nothing to linger for.
         }
-        close();
+        Streams.closeQuietly(channel);
     }
 
     @Override
     public void close() {
-        Streams.closeQuietly(channel);
+        if (!closing) {
+            Streams.closeQuietly(channel);
+        }
+    }
+
+    /** Lets go of the last reader's array, which an idle connection must not keep alive. */
+    public void rest() {
+        window = null;
     }
 
     @Override
@@ -90,12 +118,19 @@ public final class Wire extends Socket {
         return new Streams.Input(InputStream.nullInputStream()) {
             @Override
             public int read(byte[] buffer, int offset, int length) throws IOException {
+                ByteBuffer target = windowOn(buffer);
+                int read;
                 begin();
+                reading = true;
                 try {
-                    return channel.read(ByteBuffer.wrap(buffer, offset, Math.min(length, MAX_TRANSFER)));
+                    read = channel.read(target.limit(offset + Math.min(length, MAX_TRANSFER))
+                            .position(offset));
                 } finally {
+                    reading = false;
                     end();
                 }
+                checkOpen(); // or the wake-up would pass for the end of a body
+                return read;
             }
         };
     }
@@ -107,6 +142,7 @@ public final class Wire extends Socket {
             public void write(byte[] buffer, int offset, int length) throws IOException {
                 try {
                     for (int done = 0; done < length; ) {
+                        checkOpen();
                         begin();
                         done += channel.write(
                                 ByteBuffer.wrap(buffer, offset + done, Math.min(length - done, MAX_TRANSFER)));
@@ -116,6 +152,21 @@ public final class Wire extends Socket {
                 }
             }
         };
+    }
+
+    /** A download is read into one array again and again, which then needs only one wrapper. */
+    @SuppressWarnings("ByteBufferBackingArray") // every window comes from wrap
+    private ByteBuffer windowOn(byte[] array) {
+        if (window == null || window.array() != array) {
+            window = ByteBuffer.wrap(array);
+        }
+        return window;
+    }
+
+    private void checkOpen() throws Aborted {
+        if (closing) {
+            throw new Aborted();
+        }
     }
 
     private void begin() {
@@ -130,56 +181,9 @@ public final class Wire extends Socket {
         }
     }
 
-    // What TLS and HttpClient ask of the socket under them.
-
-    @Override
-    public boolean isConnected() {
-        return true;
-    }
-
-    @Override
-    public boolean isBound() {
-        return true;
-    }
-
     @Override
     public boolean isClosed() {
-        return !channel.isOpen();
-    }
-
-    @Override
-    public InetAddress getInetAddress() {
-        return remote instanceof InetSocketAddress inet ? inet.getAddress() : InetAddress.getLoopbackAddress();
-    }
-
-    @Override
-    public int getPort() {
-        return remote instanceof InetSocketAddress inet ? inet.getPort() : 0;
-    }
-
-    @Override
-    public InetAddress getLocalAddress() {
-        return InetAddress.getLoopbackAddress();
-    }
-
-    @Override
-    public int getLocalPort() {
-        return 0;
-    }
-
-    @Override
-    public int getSoTimeout() {
-        return 0;
-    }
-
-    @Override
-    public void setSoTimeout(int timeout) {
-        // The timer enforces every limit, so reads need no timeout and no poll.
-    }
-
-    @Override
-    public int getSoLinger() {
-        return -1;
+        return closing || !channel.isOpen();
     }
 
     @Override
@@ -192,8 +196,18 @@ public final class Wire extends Socket {
         channel.shutdownOutput();
     }
 
-    @Override
-    public String toString() {
-        return "Wire[" + remote + "]";
+    /** The caller never sees it, so it goes without the cost of a stack trace. */
+    private static final class Aborted extends SocketException {
+
+        private static final long serialVersionUID = 1L;
+
+        Aborted() {
+            super("the connection was aborted");
+        }
+
+        @Override
+        public Throwable fillInStackTrace() {
+            return this;
+        }
     }
 }
