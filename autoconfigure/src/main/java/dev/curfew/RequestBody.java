@@ -34,6 +34,6 @@ public interface RequestBody {
 
     /** A body of these bytes, which are not copied. */
     static RequestBody of(byte[] bytes) {
-        return new BytesBody(bytes, bytes.length);
+        return new BytesBody(bytes, bytes.length, null);
     }
 }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.curfew.internal.host.Once;
+import dev.curfew.internal.http.SpareArrays;
 import dev.curfew.internal.http.Text;
 import dev.curfew.internal.settings.ClientSettings;
 import java.io.ByteArrayInputStream;
@@ -17,7 +18,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -49,13 +49,13 @@ public final class Converters {
     private record Wish(
             Type type, Class<?> actual, @Nullable String contentType) {}
 
-    /** {@code headers} holds the content type that the converter is to assume, and {@code lastSize} what it last wrote. */
+    /** {@code headers} holds the content type that the converter is to assume, and {@code spares} what it writes into. */
     private record Choice(
             HttpMessageConverter<Object> converter,
             ResolvableType type,
             @Nullable MediaType mediaType,
             HttpHeaders headers,
-            AtomicInteger lastSize) {}
+            SpareArrays spares) {}
 
     public Converters(Supplier<List<HttpMessageConverter<?>>> application, ClientSettings.@Nullable Naming naming) {
         this.all = new Once<>(() -> application.get().stream()
@@ -115,7 +115,7 @@ public final class Converters {
 
     Encoded write(Object value, Type type, @Nullable String contentType) {
         Choice choice = choose(writers, new Wish(type, value.getClass(), contentType), this::writer);
-        Outgoing message = new Outgoing(new BodyBuffer(choice.lastSize().get()), new HttpHeaders());
+        Outgoing message = new Outgoing(new BodyBuffer(choice.spares()), new HttpHeaders());
         try {
             if (choice.converter() instanceof GenericHttpMessageConverter<Object> generic) {
                 generic.write(value, type, choice.mediaType(), message);
@@ -128,7 +128,7 @@ public final class Converters {
             throw new IllegalArgumentException(
                     "The body, a " + value.getClass().getName() + ", cannot be written: " + e.getMessage(), e);
         }
-        choice.lastSize().lazySet(message.getBody().size());
+
         return new Encoded(
                         message.getBody().toBody(),
                         requireNonNullElse(
@@ -220,7 +220,7 @@ public final class Converters {
                             type,
                             mediaType,
                             HttpHeaders.readOnlyHttpHeaders(headers),
-                            new AtomicInteger()));
+                            new SpareArrays()));
                 }
             }
         }

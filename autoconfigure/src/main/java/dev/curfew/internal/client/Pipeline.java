@@ -4,6 +4,7 @@ import dev.curfew.RawResponse;
 import dev.curfew.Request;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
+import dev.curfew.internal.http.BytesBody;
 import dev.curfew.internal.resilience.HedgeStep;
 import dev.curfew.internal.resilience.RetryStep;
 import dev.curfew.internal.settings.ClientSettings;
@@ -26,6 +27,9 @@ final class Pipeline {
     private final Step.Next plain;
     private final Step.Next retrying;
 
+    /** Whether a request meets neither the application's code, which may keep it, nor a thread that may outlast it. */
+    private final boolean confined;
+
     Pipeline(String client, Parts parts, List<InterceptorStep> interceptors) {
         ClientSettings settings = parts.settings;
         boolean retries = settings.retry().maxRetries() > 0
@@ -34,6 +38,10 @@ final class Pipeline {
         usual = steps(client, parts, interceptors, retries);
         plain = link(usual, parts.transport);
         retrying = retries ? plain : link(steps(client, parts, interceptors, true), parts.transport);
+        confined = interceptors.isEmpty()
+                && parts.transport.equals(parts.engine)
+                && settings.retry().predicate() == null
+                && settings.hedgeAfter().isZero();
     }
 
     /** The way of a call, from the outside in. A step that is switched off is null here, and not in the chain. */
@@ -91,7 +99,11 @@ final class Pipeline {
     }
 
     RawResponse proceed(Request request, Scope scope) {
-        return (scope.options().retries() > 0 ? retrying : plain).proceed(request, scope);
+        RawResponse response = (scope.options().retries() > 0 ? retrying : plain).proceed(request, scope);
+        if (confined && request.body() instanceof BytesBody body) {
+            body.giveBack();
+        }
+        return response;
     }
 
     List<String> names() {

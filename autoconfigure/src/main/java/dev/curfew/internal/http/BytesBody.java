@@ -3,15 +3,20 @@ package dev.curfew.internal.http;
 import dev.curfew.RequestBody;
 import java.io.IOException;
 import java.io.OutputStream;
+import org.jspecify.annotations.Nullable;
 
 /** A body in memory. Unlike any other source, it cannot fail or change its length. */
 public final class BytesBody implements RequestBody {
-    private final byte[] bytes;
-    private final int length;
 
-    public BytesBody(byte[] bytes, int length) {
+    private final int length;
+    private final @Nullable SpareArrays lender;
+    private volatile byte @Nullable [] bytes;
+
+    /** {@code lender} is where the array came from, or null if it is not Curfew's to use again. */
+    public BytesBody(byte[] bytes, int length, @Nullable SpareArrays lender) {
         this.bytes = bytes;
         this.length = length;
+        this.lender = lender;
     }
 
     @Override
@@ -26,6 +31,19 @@ public final class BytesBody implements RequestBody {
 
     @Override
     public void writeTo(OutputStream out) throws IOException {
-        out.write(bytes, 0, length);
+        byte[] held = bytes;
+        if (held == null) {
+            throw new IllegalStateException("A body was used after its call had given its array back");
+        }
+        out.write(held, 0, length);
+    }
+
+    /** Gives a lent array back. Only for a body that no other thread, and none of the application's code, has seen. */
+    public void giveBack() {
+        byte[] held = bytes;
+        if (lender != null && held != null) {
+            bytes = null;
+            lender.give(held);
+        }
     }
 }
