@@ -10,6 +10,7 @@ import dev.curfew.Call;
 import dev.curfew.CallTimeoutException;
 import dev.curfew.Calls;
 import dev.curfew.CurfewClient;
+import dev.curfew.Phase;
 import dev.curfew.support.Jvm;
 import dev.curfew.support.Server;
 import java.io.IOException;
@@ -100,20 +101,30 @@ public final class Scale {
         List<Long> p99 = new ArrayList<>();
         // Pooled, as a server's threads are: a thousand that exit together would take the time of those still waiting.
         Executor callers = Executors.newFixedThreadPool(1000);
-        for (int round = 0; round < 11; round++) {
+        for (int round = 0; round < 31; round++) {
             long due = System.nanoTime() + SECONDS.toNanos(round == 0 ? 5 : 2);
             Supplier<Call> call = () -> client.get("/").timeout(Duration.ofNanos(due - System.nanoTime()));
             Function<Throwable, Long> late =
-                    failure -> failure instanceof CallTimeoutException ? System.nanoTime() - due : Long.MAX_VALUE;
+                    failure -> failure instanceof CallTimeoutException timeout && timeout.phase() == Phase.WAITING
+                            ? System.nanoTime() - due
+                            : Long.MAX_VALUE;
             Supplier<CompletableFuture<Long>> one = async
                     ? () -> call.get().sendAsync().handle((response, failure) -> late.apply(failure))
                     : () -> CompletableFuture.supplyAsync(() -> late.apply(catchThrowable(call.get()::send)), callers);
             List<Long> all =
                     Calls.all(Stream.generate(one).limit(1000).toList()).join();
+            assertThat(all).as("every call timed out on an open connection").doesNotContain(Long.MAX_VALUE);
             p99.add(NANOSECONDS.toMillis(all.stream().sorted().toList().get(990)));
         }
         System.out.println("1,000 " + (async ? "async" : "blocking")
-                + " deadlines due together, p99 ms late, round by round: " + p99);
+                + " deadlines due together, p99 ms late: first round " + p99.get(0) + "; rounds 2 to 10 "
+                + spread(p99.subList(1, 10)) + "; rounds 11 to 31 " + spread(p99.subList(10, 31)));
+    }
+
+    private static String spread(List<Long> figures) {
+        List<Long> sorted = figures.stream().sorted().toList();
+        return "median " + sorted.get(sorted.size() / 2) + ", worst " + sorted.get(sorted.size() - 1) + ", "
+                + sorted.stream().filter(each -> each < 50).count() + " under 50";
     }
 
     private static void inFlight(CurfewClient client) {

@@ -5,9 +5,13 @@ import dev.curfew.support.Jvm;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.IntToDoubleFunction;
+import java.util.Random;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Lets the peers take turns, and compares each with bare HttpClient in the same round, so that noise cancels out. */
@@ -15,83 +19,121 @@ final class Speed {
 
     private static final List<String> PEERS =
             List.of(Peer.BARE, Peer.CURFEW, Peer.LOADED, "RestClient", "Feign", "OkHttp");
-    private static final int ROUNDS = Integer.getInteger("rounds", 15);
-    private static final int TURN_MILLIS = 500;
+
+    /** Two JVMs compile the same code differently, by as much as some peers differ. So each peer gets several. */
+    private static final int FORKS = 3;
+
+    private static final int ROUNDS = 60;
+    private static final int TURN_MILLIS = 100;
+    private static final int SETTLE_MILLIS = 500;
     private static final int WARM_UP_MILLIS = 15_000;
 
     private Speed() {}
 
+    private record Turn(double rate, double p99, double bytes) {}
+
+    /** One turn of each peer. */
+    private record Round(List<Turn> turns, int fork, int threads) {}
+
     static void run(String scenario) throws Exception {
-        List<Process> runners = new ArrayList<>();
-        try (Nginx nginx = new Nginx()) {
-            for (String peer : PEERS) {
-                runners.add(Jvm.of(
-                                Runner.class,
-                                List.of("-Xms512m", "-Xmx512m"),
-                                peer,
-                                scenario,
-                                nginx.url(scenario.equals("tls")),
-                                Certificates.store("server").toUri().toString())
-                        .redirectError(ProcessBuilder.Redirect.INHERIT)
-                        .start());
-                // On one thread, since sixteen on two cores would starve the compiler.
-                turn(runners.get(runners.size() - 1), 1, WARM_UP_MILLIS);
+        List<Round> rounds = new ArrayList<>();
+        for (int fork = 0; fork < FORKS; fork++) {
+            List<Process> runners = new ArrayList<>();
+            try (Nginx nginx = new Nginx()) {
+                for (String peer : PEERS) {
+                    runners.add(start(peer, scenario, nginx));
+                    // On one thread, since sixteen on two cores would starve the compiler.
+                    turn(runners.get(runners.size() - 1), 1, WARM_UP_MILLIS);
+                }
+                rounds.addAll(compare(runners, fork, 1));
+                rounds.addAll(compare(runners, fork, 16));
+            } finally {
+                runners.forEach(Process::destroy);
             }
-            System.out.printf(
-                    "%n| %s | threads | calls/s | share of HttpClient 5 (quartiles) | p99 ms | bytes/call |%n|---|--:|--:|--:|--:|--:|%n",
-                    scenario);
-            compare(runners, 1);
-            compare(runners, 16);
-        } finally {
-            runners.forEach(Process::destroy);
+        }
+        System.out.printf(
+                "%n| %s | threads | calls/s | share of HttpClient 5 (range of forks) | p99 ms | bytes/call |%n|---|--:|--:|--:|--:|--:|%n",
+                scenario);
+        for (int threads : List.of(1, 16)) {
+            for (int peer = 0; peer < PEERS.size(); peer++) {
+                print(
+                        peer,
+                        rounds.stream()
+                                .filter(round -> round.threads() == threads)
+                                .toList());
+            }
         }
     }
 
-    private static void compare(List<Process> runners, int threads) throws IOException {
+    private static Process start(String peer, String scenario, Nginx nginx) throws IOException {
+        return Jvm.of(
+                        Runner.class,
+                        List.of("-Xms512m", "-Xmx512m"),
+                        peer,
+                        scenario,
+                        nginx.url(scenario.equals("tls")),
+                        Certificates.store("server").toUri().toString())
+                .redirectError(ProcessBuilder.Redirect.INHERIT)
+                .start();
+    }
+
+    private static List<Round> compare(List<Process> runners, int fork, int threads) throws IOException {
         // New threads take new paths, which are compiled again. The pauses let that happen.
         for (int pass = 0; pass < 3; pass++) {
             for (Process runner : runners) {
-                turn(runner, threads, TURN_MILLIS);
-                turn(runner, 1, 2 * TURN_MILLIS);
+                turn(runner, threads, SETTLE_MILLIS);
+                turn(runner, 1, 2 * SETTLE_MILLIS);
             }
         }
-        double[][][] results = new double[PEERS.size()][ROUNDS][];
+        List<Round> rounds = new ArrayList<>();
+        // A new order for each round, or a peer would always inherit the same neighbour's garbage collection.
+        Random random = new Random(fork);
+        List<Integer> order =
+                new ArrayList<>(IntStream.range(0, PEERS.size()).boxed().toList());
         for (int round = 0; round < ROUNDS; round++) {
-            for (int i = 0; i < PEERS.size(); i++) {
-                int peer = (i + round) % PEERS.size();
-                results[peer][round] = turn(runners.get(peer), threads, TURN_MILLIS);
+            Collections.shuffle(order, random);
+            Turn[] turns = new Turn[PEERS.size()];
+            for (int peer : order) {
+                turns[peer] = turn(runners.get(peer), threads, TURN_MILLIS);
             }
+            rounds.add(new Round(List.of(turns), fork, threads));
         }
-        for (int peer = 0; peer < PEERS.size(); peer++) {
-            double[][] own = results[peer];
-            IntToDoubleFunction share = round -> own[round][0] / results[0][round][0];
-            System.out.printf(
-                    Locale.ROOT,
-                    "| %s | %d | %,.0f | %.2f (%.2f to %.2f) | %.2f | %,.0f |%n",
-                    PEERS.get(peer),
-                    threads,
-                    quartile(2, round -> own[round][0]),
-                    quartile(2, share),
-                    quartile(1, share),
-                    quartile(3, share),
-                    quartile(2, round -> own[round][1]),
-                    quartile(2, round -> own[round][2]));
-        }
+        return rounds;
     }
 
-    private static double quartile(int which, IntToDoubleFunction ofRound) {
-        return IntStream.range(0, ROUNDS).mapToDouble(ofRound).sorted().toArray()[ROUNDS * which / 4];
+    private static void print(int peer, List<Round> rounds) {
+        ToDoubleFunction<Round> share =
+                round -> round.turns().get(peer).rate() / round.turns().get(0).rate();
+        DoubleSummaryStatistics forks = rounds.stream().collect(Collectors.groupingBy(Round::fork)).values().stream()
+                .mapToDouble(ofFork -> median(ofFork, share))
+                .summaryStatistics();
+        System.out.printf(
+                Locale.ROOT,
+                "| %s | %d | %,.0f | %.2f (%.2f to %.2f) | %.2f | %,.0f |%n",
+                PEERS.get(peer),
+                rounds.get(0).threads(),
+                median(rounds, round -> round.turns().get(peer).rate()),
+                median(rounds, share),
+                forks.getMin(),
+                forks.getMax(),
+                median(rounds, round -> round.turns().get(peer).p99()),
+                median(rounds, round -> round.turns().get(peer).bytes()));
     }
 
-    private static double[] turn(Process runner, int threads, int millis) throws IOException {
+    private static double median(List<Round> rounds, ToDoubleFunction<Round> figure) {
+        return rounds.stream().mapToDouble(figure).sorted().toArray()[rounds.size() / 2];
+    }
+
+    private static Turn turn(Process runner, int threads, int millis) throws IOException {
         runner.outputWriter().append(threads + " " + millis + "\n").flush();
         String line = runner.inputReader()
                 .lines()
                 .filter(each -> each.startsWith("= "))
                 .findFirst()
                 .orElseThrow();
-        return Arrays.stream(line.substring(2).split(" "))
+        double[] figures = Arrays.stream(line.substring(2).split(" "))
                 .mapToDouble(Double::parseDouble)
                 .toArray();
+        return new Turn(figures[0], figures[1], figures[2]);
     }
 }
