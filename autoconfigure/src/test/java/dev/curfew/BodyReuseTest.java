@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.management.ThreadMXBean;
+import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
@@ -98,6 +99,20 @@ class BodyReuseTest extends Rig {
                 .map(request -> new String(request.body().bytes(), UTF_8))
                 .containsExactlyElementsOf(
                         books.stream().map(BodyReuseTest::json).toList());
+    }
+
+    @Test
+    void anInterceptorMayMirrorABodyThroughAnotherClient() {
+        Server server = okServer();
+        CurfewClient mirror = client(server);
+        CurfewClient api = client(server);
+        api.intercept((request, chain) -> {
+            mirror.post("/").body(request.body()).send();
+            return chain.proceed(request);
+        });
+        Book book = book('a', LARGE);
+        api.post("/").body(book).send();
+        assertThat(server.requests()).map(Conversation::text).containsExactly(json(book), json(book));
     }
 
     @Test

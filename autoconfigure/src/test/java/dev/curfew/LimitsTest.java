@@ -33,6 +33,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.util.SerializationUtils;
 
 class LimitsTest extends Rig {
 
@@ -109,6 +110,16 @@ class LimitsTest extends Rig {
                         .timings()
                         .get(Phase.CONNECT))
                 .isGreaterThan(ofMillis(590));
+    }
+
+    @Test
+    void aTimeoutKeepsItsMessageWhenSerialized() {
+        CallTimeoutException timeout =
+                timeoutOf(client(server(Conversation::hang)).get("/").timeout(Duration.ofMillis(200)));
+        assertThat(SerializationUtils.clone(timeout))
+                .hasMessageStartingWith("[api] GET ")
+                .hasMessageContaining("call-timeout of 200 ms")
+                .hasMessage(timeout.getMessage());
     }
 
     @Test

@@ -99,10 +99,15 @@ final class Pipeline {
     }
 
     RawResponse proceed(Request request, Scope scope) {
-        RawResponse response = (scope.options().retries() > 0 ? retrying : plain).proceed(request, scope);
-        if (confined && request.body() instanceof BytesBody body) {
-            body.giveBack();
+        Step.Next chain = scope.options().retries() > 0 ? retrying : plain;
+        if (!(request.body() instanceof BytesBody body)) {
+            return chain.proceed(request, scope);
         }
+        if (!confined) {
+            body.keep();
+        }
+        RawResponse response = chain.proceed(request, scope);
+        body.giveBack();
         return response;
     }
 

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 public final class BytesBody implements RequestBody {
 
     private final int length;
-    private final @Nullable SpareArrays lender;
+    private volatile @Nullable SpareArrays lender;
     private volatile byte @Nullable [] bytes;
 
     /** {@code lender} is where the array came from, or null if it is not Curfew's to use again. */
@@ -38,12 +38,18 @@ public final class BytesBody implements RequestBody {
         out.write(held, 0, length);
     }
 
-    /** Gives a lent array back. Only for a body that no other thread, and none of the application's code, has seen. */
+    /** Keeps the array for good. It must precede any sight of the body by the application or by another thread. */
+    public void keep() {
+        lender = null;
+    }
+
+    /** Ends the body's life, if its array is still on loan. */
     public void giveBack() {
+        SpareArrays owner = lender;
         byte[] held = bytes;
-        if (lender != null && held != null) {
+        if (owner != null && held != null) {
             bytes = null;
-            lender.give(held);
+            owner.give(held);
         }
     }
 }
