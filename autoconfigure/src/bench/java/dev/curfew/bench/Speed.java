@@ -9,7 +9,9 @@ import java.util.Collections;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Random;
+import java.util.TreeMap;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -33,7 +35,11 @@ final class Speed {
     private record Turn(double rate, double p99, double bytes) {}
 
     /** One turn of each peer. */
-    private record Round(List<Turn> turns, int fork, int threads) {}
+    private record Round(List<Turn> turns, int fork, int threads) {
+        Turn of(String peer) {
+            return turns.get(PEERS.indexOf(peer));
+        }
+    }
 
     static void run(String scenario) throws Exception {
         List<Round> rounds = new ArrayList<>();
@@ -54,15 +60,13 @@ final class Speed {
         System.out.printf(
                 "%n| %s | threads | calls/s | share of HttpClient 5 (range of forks) | p99 ms | bytes/call |%n|---|--:|--:|--:|--:|--:|%n",
                 scenario);
-        for (int threads : List.of(1, 16)) {
-            for (int peer = 0; peer < PEERS.size(); peer++) {
-                print(
-                        peer,
-                        rounds.stream()
-                                .filter(round -> round.threads() == threads)
-                                .toList());
-            }
-        }
+        Map<Integer, List<Round>> byThreads =
+                rounds.stream().collect(Collectors.groupingBy(Round::threads, TreeMap::new, Collectors.toList()));
+        byThreads.values().forEach(these -> PEERS.forEach(peer -> print(peer, these)));
+        System.out.println();
+        byThreads.forEach((threads, these) -> System.out.printf(
+                "%s, as a share of plain Curfew, threads %d: %s%n",
+                Peer.LOADED, threads, share(these, Peer.LOADED, Peer.CURFEW)));
     }
 
     private static Process start(String peer, String scenario, Nginx nginx) throws IOException {
@@ -101,23 +105,25 @@ final class Speed {
         return rounds;
     }
 
-    private static void print(int peer, List<Round> rounds) {
+    private static void print(String peer, List<Round> rounds) {
+        System.out.printf(
+                Locale.ROOT,
+                "| %s | %d | %,.0f | %s | %.2f | %,.0f |%n",
+                peer,
+                rounds.get(0).threads(),
+                median(rounds, round -> round.of(peer).rate()),
+                share(rounds, peer, Peer.BARE),
+                median(rounds, round -> round.of(peer).p99()),
+                median(rounds, round -> round.of(peer).bytes()));
+    }
+
+    private static String share(List<Round> rounds, String peer, String base) {
         ToDoubleFunction<Round> share =
-                round -> round.turns().get(peer).rate() / round.turns().get(0).rate();
+                round -> round.of(peer).rate() / round.of(base).rate();
         DoubleSummaryStatistics forks = rounds.stream().collect(Collectors.groupingBy(Round::fork)).values().stream()
                 .mapToDouble(ofFork -> median(ofFork, share))
                 .summaryStatistics();
-        System.out.printf(
-                Locale.ROOT,
-                "| %s | %d | %,.0f | %.2f (%.2f to %.2f) | %.2f | %,.0f |%n",
-                PEERS.get(peer),
-                rounds.get(0).threads(),
-                median(rounds, round -> round.turns().get(peer).rate()),
-                median(rounds, share),
-                forks.getMin(),
-                forks.getMax(),
-                median(rounds, round -> round.turns().get(peer).p99()),
-                median(rounds, round -> round.turns().get(peer).bytes()));
+        return String.format(Locale.ROOT, "%.2f (%.2f to %.2f)", median(rounds, share), forks.getMin(), forks.getMax());
     }
 
     private static double median(List<Round> rounds, ToDoubleFunction<Round> figure) {
