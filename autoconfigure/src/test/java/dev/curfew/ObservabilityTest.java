@@ -2,6 +2,7 @@ package dev.curfew;
 
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.failureOf;
+import static dev.curfew.support.Waits.pause;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -9,6 +10,7 @@ import brave.Tracing;
 import brave.handler.MutableSpan;
 import brave.handler.SpanHandler;
 import brave.propagation.TraceContext;
+import dev.curfew.CallTimeoutException.Limit;
 import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
 import dev.curfew.support.Rig;
@@ -45,6 +47,29 @@ class ObservabilityTest extends Rig {
         observations.observationConfig().observationHandler(new DefaultMeterObservationHandler(meters));
         bean("observations", ObservationRegistry.class, observations);
         bean("meters", MeterRegistry.class, meters);
+    }
+
+    @Test
+    void aHandlerThatIsSlowToStartDoesNotMoveTheDeadline() {
+        observations.observationConfig().observationHandler(new ObservationHandler<>() {
+            @Override
+            public void onStart(Observation.Context context) {
+                pause(1200);
+            }
+
+            @Override
+            public boolean supportsContext(Observation.Context context) {
+                return true;
+            }
+        });
+        bean("observations", ObservationRegistry.class, observations);
+        Server server = okServer();
+        CurfewClient api = client(server);
+        assertThat(timeoutOf(api.get("/").timeout(ofMillis(900))).limit()).isEqualTo(Limit.CALL);
+        try (Deadline deadline = Deadline.within(ofMillis(900))) {
+            assertThat(timeoutOf(api.get("/")).limit()).isEqualTo(Limit.DEADLINE);
+        }
+        assertThat(server.count()).isZero();
     }
 
     @Test

@@ -28,12 +28,12 @@ public final class CallState {
     private int requestsWritten;
     private List<CurfewException> earlierFailures = List.of();
 
-    /** Starts the clock. {@code budget} is {@link Durations#FOREVER} for a call with no deadline. */
-    public CallState(Request request, CallOptions options, Workers workers, long budget, Phase first) {
+    /** {@code deadline} is by {@link System#nanoTime()}, and {@link Durations#FOREVER} away for a call with none. */
+    public CallState(Request request, CallOptions options, Workers workers, long deadline, Phase first) {
         this.request = request;
         this.options = options;
         this.workers = workers;
-        this.deadline = System.nanoTime() + budget;
+        this.deadline = deadline;
         this.root = new Scope(this, new Stopwatch(first), false);
     }
 

@@ -56,12 +56,14 @@ final class Send {
         this.accepted = draft.accepted;
         this.prepared = Prepared.of(client, draft, reading, ready.wiring().transformers());
         long timeout = prepared.options().timeouts().call();
-        long own = timeout == 0 ? Durations.FOREVER : timeout - (System.nanoTime() - start);
         long enclosing = Deadline.current()
                 .map(deadline -> deadline.remaining().toNanos())
                 .orElse(Durations.FOREVER);
-        this.call = new CallState(
-                prepared.request(), prepared.options(), client.core.shared.workers(), Math.min(own, enclosing), first);
+        long now = System.nanoTime();
+        long own = timeout == 0 ? Durations.FOREVER : timeout - (now - start);
+        long deadline = now + Math.min(own, enclosing);
+        this.call =
+                new CallState(prepared.request(), prepared.options(), client.core.shared.workers(), deadline, first);
         this.watch = ready.wiring().observer() == null
                 ? null
                 : ready.wiring()
@@ -76,14 +78,15 @@ final class Send {
             held.add(signal.onCancel(reason -> root.abort(Abort.cancelled(reason))));
         }
         if (enclosing < own) {
-            arm(Limit.DEADLINE, enclosing, enclosing);
+            arm(Limit.DEADLINE, enclosing);
         } else if (timeout > 0) {
-            arm(Limit.CALL, timeout, own);
+            arm(Limit.CALL, timeout);
         }
         root.onAbort(this::release);
     }
 
-    private void arm(Limit limit, long length, long left) {
+    private void arm(Limit limit, long length) {
+        long left = call.remainingNanos(); // the observation's handlers have run since the clock started
         if (left > 0) {
             held.add(call.workers().after(left, () -> expire(limit, length)));
         } else {

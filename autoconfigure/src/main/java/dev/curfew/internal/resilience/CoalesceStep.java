@@ -114,8 +114,8 @@ public final class CoalesceStep implements Step {
         synchronized (flights) {
             flight = flights.computeIfAbsent(
                     key,
-                    unused -> new Flight(
-                            new CallState(request, scope.options(), scope.call().workers(), 0, Phase.WAITING)));
+                    unused -> new Flight(new CallState(
+                            request, scope.options(), scope.call().workers(), System.nanoTime(), Phase.WAITING)));
             flight.call.extendTo(scope.call());
             first = flight.waiters++ == 0;
         }
