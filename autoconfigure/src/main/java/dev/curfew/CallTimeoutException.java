@@ -7,7 +7,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.StringJoiner;
 
-/** A time limit ran out. The connection has been closed. */
+/** A time limit ran out. The call's connection is closed, and never used again. */
 public final class CallTimeoutException extends CurfewException {
 
     private static final long serialVersionUID = 1L;

@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.failureOf;
 import static dev.curfew.support.Waits.onThread;
@@ -11,6 +12,7 @@ import dev.curfew.support.Server;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -37,6 +39,20 @@ class RushTest extends Rig {
     void soTheyDoOverTls(String path) {
         connect(true);
         assertAllEndCleanly(dueTogether("blocking", path, 5));
+    }
+
+    @Test
+    void callbacksThatBlockHoldUpNoOtherFuture() {
+        connect(false);
+        CountDownLatch told = new CountDownLatch(CALLS);
+        List<CompletableFuture<?>> callbacks = dueTogether("async", "/silent", 3).stream()
+                .<CompletableFuture<?>>map(call -> call.whenComplete((body, failure) -> {
+                    told.countDown();
+                    awaitLatch(told);
+                }))
+                .toList();
+        awaitLatch(told);
+        assertAllEndCleanly(callbacks);
     }
 
     @Test

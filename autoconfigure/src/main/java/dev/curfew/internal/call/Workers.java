@@ -17,10 +17,12 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor.DiscardPolicy;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.springframework.core.task.VirtualThreadTaskExecutor;
@@ -35,10 +37,15 @@ public final class Workers implements AutoCloseable {
     /** These run the application's callbacks, which may block. */
     private static final int NOTIFY_THREADS = 64;
 
+    /** Bounds what a callback that never returns can keep alive. */
+    private static final int HERALD_BACKLOG = 10_000;
+
     private final Set<Thread> threads = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
     private final ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, platform("timer"));
     private final ExecutorService lookups = new ElasticPool(LOOKUP_THREADS, platform("lookup"));
     private final ExecutorService notifier = new ElasticPool(NOTIFY_THREADS, platform("notify"));
+    private final ExecutorService herald = new ThreadPoolExecutor(
+            0, 1, 30, SECONDS, new LinkedBlockingQueue<>(HERALD_BACKLOG), platform("herald"), new DiscardPolicy());
     private final ExecutorService helpers;
     private final ExecutorService async;
     private final List<Runnable> chores = new CopyOnWriteArrayList<>();
@@ -50,7 +57,7 @@ public final class Workers implements AutoCloseable {
         helpers = virtual ? virtual("helper") : Executors.newCachedThreadPool(platform("helper"));
         async = virtual ? virtual("async") : new ElasticPool(maxAsyncThreads, platform("async"));
         timer.setRemoveOnCancelPolicy(true);
-        timer.setRejectedExecutionHandler(new ThreadPoolExecutor.DiscardPolicy());
+        timer.setRejectedExecutionHandler(new DiscardPolicy());
     }
 
     /** Runs a task that must not block on the timer, unless the handle is closed first. */
@@ -111,10 +118,18 @@ public final class Workers implements AutoCloseable {
         return notifier;
     }
 
+    /**
+     * For completing futures in a rush, when starting a thread for each would cost the timer more than it saves. Its one
+     * thread may be held by a callback, so a task must have another way to get done.
+     */
+    public Executor herald() {
+        return herald;
+    }
+
     /** Stops every thread. One that is stuck in the application's code or a look-up is a daemon, and is left. */
     @Override
     public void close() {
-        List<ExecutorService> pools = List.of(async, helpers, notifier, lookups, timer);
+        List<ExecutorService> pools = List.of(async, helpers, notifier, herald, lookups, timer);
         pools.forEach(ExecutorService::shutdown);
         lookups.shutdownNow();
         timer.shutdownNow();

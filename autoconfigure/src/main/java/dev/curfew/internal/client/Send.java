@@ -36,7 +36,8 @@ final class Send {
             CallRejectedException.Reason.CLIENT_CLOSED,
             "the client was removed, or the application is shutting down.");
 
-    private static final long RUSH_NANOS = MILLISECONDS.toNanos(20);
+    /** Long enough to fail a thousand futures before their threads wake and compete for the cores. */
+    private static final long RUSH_NANOS = MILLISECONDS.toNanos(50);
 
     private final DefaultClient client;
     private final ClientCore.Ready ready;
@@ -101,7 +102,7 @@ final class Send {
             root.abort(root.timeout(limit, length));
         } else if (root.mark(root.timeout(limit, length))) {
             // Closing a socket costs more than failing a future, so in a rush the callers go first.
-            call.workers().notifier().execute(tell);
+            call.workers().herald().execute(tell);
             call.workers().after(RUSH_NANOS, root::runHooks);
         }
     }
