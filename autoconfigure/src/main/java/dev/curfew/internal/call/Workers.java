@@ -31,6 +31,9 @@ import org.springframework.util.ClassUtils;
 /** The threads that all clients share. None starts before it is needed, and only the timer stays when idle. */
 public final class Workers implements AutoCloseable {
 
+    /** Long enough to tell a thousand callers of a timeout before their clean-up competes for the cores. */
+    public static final long RUSH_NANOS = MILLISECONDS.toNanos(50);
+
     /** A hung look-up holds its thread, but only one for each host, so this many hosts must hang to delay others. */
     private static final int LOOKUP_THREADS = 64;
 
@@ -76,10 +79,10 @@ public final class Workers implements AutoCloseable {
         return timer.getQueue().peek() instanceof Delayed next && next.getDelay(MILLISECONDS) <= -2;
     }
 
-    /** Runs a clean-up that must not block, after all that is due by now. It runs even if the timer stops first. */
+    /** Runs a clean-up that must not block, once the callers have been told. It runs even if the timer stops first. */
     public void afterTheRush(Runnable cleanUp) {
         cleanUps.add(cleanUp);
-        after(0, this::cleanUpOnce);
+        after(RUSH_NANOS, this::cleanUpOnce);
         if (timer.isShutdown()) {
             cleanUpOnce();
         }

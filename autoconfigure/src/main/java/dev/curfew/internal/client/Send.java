@@ -1,7 +1,6 @@
 package dev.curfew.internal.client;
 
 import static java.util.Objects.requireNonNullElse;
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.curfew.CallRejectedException;
 import dev.curfew.CallTimeoutException;
@@ -20,6 +19,7 @@ import dev.curfew.internal.call.Bodies;
 import dev.curfew.internal.call.CallOptions;
 import dev.curfew.internal.call.CallState;
 import dev.curfew.internal.call.Scope;
+import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.http.Streams;
 import io.micrometer.observation.Observation;
@@ -35,9 +35,6 @@ final class Send {
             info,
             CallRejectedException.Reason.CLIENT_CLOSED,
             "the client was removed, or the application is shutting down.");
-
-    /** Long enough to fail a thousand futures before their threads wake and compete for the cores. */
-    private static final long RUSH_NANOS = MILLISECONDS.toNanos(50);
 
     private final DefaultClient client;
     private final ClientCore.Ready ready;
@@ -103,7 +100,7 @@ final class Send {
         } else if (root.mark(root.timeout(limit, length))) {
             // Closing a socket costs more than failing a future, so in a rush the callers go first.
             call.workers().herald().execute(tell);
-            call.workers().after(RUSH_NANOS, root::runHooks);
+            call.workers().after(Workers.RUSH_NANOS, root::runHooks);
         }
     }
 
@@ -169,14 +166,18 @@ final class Send {
 
     void fail(Throwable failure, int status) {
         end();
-        call.earlierFailures().stream()
-                .filter(earlier -> !earlier.equals(failure))
-                .forEach(failure::addSuppressed);
+        for (Throwable earlier : call.earlierFailures()) {
+            if (!earlier.equals(failure)) {
+                failure.addSuppressed(earlier);
+            }
+        }
         report(failure, status);
     }
 
     private void report(@Nullable Throwable failure, int status) {
-        call.earlierFailures().forEach(this::count);
+        for (Throwable earlier : call.earlierFailures()) {
+            count(earlier);
+        }
         count(failure);
         if (watch != null) {
             watch.stop(
