@@ -199,7 +199,7 @@
     <profile>
       <id>bench</id>
       <properties>
-        <measure>get,post,tls,download,stalls,scale</measure>
+        <measure>get,post,tls,download,stalls,lateness,scale</measure>
       </properties>
       <dependencies>
         <dependency>

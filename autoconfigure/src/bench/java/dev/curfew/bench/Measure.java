@@ -15,6 +15,7 @@ public final class Measure {
             switch (part) {
                 case "get", "post", "tls", "download" -> Speed.run(part);
                 case "stalls" -> StallTable.run();
+                case "lateness" -> Lateness.run();
                 case "scale" -> Scale.run();
                 case "soak" -> Soak.run();
                 case "large" -> LargeBodiesTest.transfer(DataSize.ofGigabytes(2));
