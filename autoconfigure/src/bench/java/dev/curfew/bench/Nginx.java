@@ -44,7 +44,8 @@ final class Nginx implements AutoCloseable {
                   client_body_temp_path body; proxy_temp_path body; fastcgi_temp_path body; uwsgi_temp_path body; scgi_temp_path body;
                   server {
                     listen 127.0.0.1:%d; listen 127.0.0.1:%d ssl; ssl_protocols TLSv1.3; ssl_certificate server.pem; ssl_certificate_key server.pem;
-                    location /large { root .; }
+                    # The kernel tunes each connection its own way, by more than the clients differ, so each client gets many.
+                    location /large { root .; keepalive_requests 10; }
                     location / { return 200 '{"id":7,"title":"Dune"}'; }
                   }
                 }

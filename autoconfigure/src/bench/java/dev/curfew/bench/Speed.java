@@ -23,9 +23,9 @@ final class Speed {
             List.of(Peer.BARE, Peer.CURFEW, Peer.LOADED, "RestClient", "Feign", "OkHttp");
 
     /** Two JVMs compile the same code differently, by as much as some peers differ. So each peer gets several. */
-    private static final int FORKS = 3;
+    private static final int FORKS = 5;
 
-    private static final int ROUNDS = 60;
+    private static final int ROUNDS = 40;
     private static final int TURN_MILLIS = 100;
     private static final int SETTLE_MILLIS = 500;
     private static final int WARM_UP_MILLIS = 15_000;
