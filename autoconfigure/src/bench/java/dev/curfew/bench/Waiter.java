@@ -1,14 +1,14 @@
 package dev.curfew.bench;
 
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import dev.curfew.Call;
 import dev.curfew.CallTimeoutException;
 import dev.curfew.CurfewClient;
+import dev.curfew.Deadline;
 import dev.curfew.Phase;
 import dev.curfew.support.Waits;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -21,6 +21,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 import java.util.function.LongFunction;
 import java.util.function.LongUnaryOperator;
+import java.util.function.Supplier;
 import okhttp3.Dispatcher;
 import okhttp3.OkHttpClient;
 
@@ -47,7 +48,7 @@ interface Waiter {
     static Waiter of(Kind kind, int port) {
         String url = "http://127.0.0.1:" + port;
         return switch (kind) {
-            case ASYNC, BLOCKING -> curfew(url, kind == Kind.ASYNC);
+            case ASYNC, BLOCKING -> curfew(url, kind);
             case OK_ASYNC, OK_BLOCKING -> okHttp(url, kind == Kind.OK_ASYNC);
             case SOCKET -> blocking(due -> read(port, due));
         };
@@ -59,12 +60,21 @@ interface Waiter {
         return due -> CompletableFuture.supplyAsync(() -> call.applyAsLong(due), callers);
     }
 
-    private static Waiter curfew(String url, boolean async) {
+    private static Waiter curfew(String url, Kind kind) {
         CurfewClient client = CurfewRig.plain(url, "pool.max-connections=" + Lateness.CALLS);
-        LongFunction<Call> call = due -> client.get("/").timeout(Duration.ofNanos(due - System.nanoTime()));
-        return async
-                ? due -> call.apply(due).sendAsync().handle((response, failure) -> curfewBack(failure))
-                : blocking(due -> curfewBack(catchThrowable(call.apply(due)::send)));
+        Waiter async =
+                due -> until(due, () -> client.get("/").sendAsync()).handle((response, failure) -> curfewBack(failure));
+        return kind == Kind.ASYNC
+                ? async
+                : blocking(due -> curfewBack(until(due, () -> catchThrowable(client.get("/")::send))));
+    }
+
+    /** A call's own timeout would start only after the first calls have loaded their classes, and so fall after {@code due}. */
+    private static <T> T until(long due, Supplier<T> call) {
+        Deadline.current(); // loads the class before the clock is read
+        try (Deadline deadline = Deadline.within(Duration.ofNanos(due - System.nanoTime()))) {
+            return call.get();
+        }
     }
 
     private static long curfewBack(Throwable failure) {
@@ -114,8 +124,11 @@ interface Waiter {
     /** The floor for a blocking caller: the kernel wakes it, and there is no client to unwind. */
     private static long read(int port, long due) {
         try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
-            socket.setSoTimeout((int) NANOSECONDS.toMillis(due - System.nanoTime()) + 1);
-            Throwable failure = catchThrowable(socket.getInputStream()::read);
+            Throwable failure = catchThrowable(() -> {
+                InputStream in = socket.getInputStream();
+                socket.setSoTimeout((int) ((due - System.nanoTime()) / 1_000_000) + 1);
+                throw new IOException("the server sent " + in.read());
+            });
             long back = now(failure instanceof SocketTimeoutException, failure);
             Waits.pause(300); // closing would take the time of those still waiting
             return back;
