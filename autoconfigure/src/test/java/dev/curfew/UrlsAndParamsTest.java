@@ -146,6 +146,30 @@ class UrlsAndParamsTest extends Rig {
                 .doesNotContain("secret");
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "https://books.test/a, true",
+        "https://books.test:443/a, true",
+        "HTTPS://Books.Test/a, true",
+        "https://books.test:8443/a, false",
+        "http://books.test/a, false",
+        "http://books.test:443/a, false",
+        "https://books.test.other.test/a, false",
+        "https://books.test@other.test/a, false",
+        "https://books_test/a, false"
+    })
+    void anOriginIsItsSchemeHostAndPortHoweverSpelled(URI uri, boolean home) {
+        bean("nowhere", Transport.class, (request, ended) -> RawResponse.of(204));
+        bean("moving", Interceptor.class, (request, chain) -> chain.proceed(request.withUri(uri)));
+        Call call = client("https://books.test").get("/");
+        if (home) {
+            assertThat(call.send().status()).isEqualTo(204);
+        } else {
+            assertThat(failure(CallRejectedException.class, call).reason())
+                    .isEqualTo(CallRejectedException.Reason.FOREIGN_ORIGIN);
+        }
+    }
+
     /** What axios 1.22 sends for the same values. */
     @ParameterizedTest
     @CsvSource({

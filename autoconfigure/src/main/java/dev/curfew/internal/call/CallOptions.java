@@ -37,6 +37,6 @@ public record CallOptions(
     }
 
     public boolean isHome(@Nullable URI uri) {
-        return home == null || uri == null || home.equals(Origin.of(uri));
+        return home == null || uri == null || home.contains(uri);
     }
 }

@@ -149,7 +149,7 @@ final class Defaults implements CurfewClient.Overrides {
                     base.joinPath(url.path()),
                     url.query() != null ? url.query() : base.query());
         }
-        if (home != null && !home.equals(Origin.of(url.toUri()))) {
+        if (home != null && !home.contains(url.toUri())) {
             credentials = false;
             query = List.of();
             removeHeaders(name -> !HeaderRules.isHarmless(name) && !overridden.contains(name));

@@ -139,7 +139,7 @@ public final class CacheStep implements Step {
                 URI other = reference == null
                         ? null
                         : Url.parse(request.uri().toString()).resolve(reference).toUri();
-                if (other != null && Origin.of(other).equals(Origin.of(request.uri()))) {
+                if (other != null && Origin.of(request.uri()).contains(other)) {
                     shelves.removeAll(other.toString());
                 }
             } catch (IllegalArgumentException e) {

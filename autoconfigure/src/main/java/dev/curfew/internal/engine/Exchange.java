@@ -146,7 +146,8 @@ final class Exchange extends HttpClientContext {
         hook.close();
     }
 
-    /** Ends any wait for the pool, resets the socket and frees its slot. From any thread; it does not block. The lock
+    /**
+     * Ends any wait for the pool, resets the socket and frees its slot. From any thread; it does not block. The lock
      * makes a caller that the reset has woken wait until the slot is back.
      */
     synchronized void abort() {

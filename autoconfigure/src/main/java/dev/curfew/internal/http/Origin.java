@@ -37,6 +37,14 @@ public record Origin(String scheme, String host, int port) {
         return scheme.equals("https") ? 443 : scheme.startsWith("socks") ? 1080 : 80;
     }
 
+    /** Whether the URL has this origin. Each call asks several times, so the usual spelling is answered without a copy. */
+    public boolean contains(URI uri) {
+        boolean spelledAlike = host.equals(uri.getHost())
+                && scheme.equals(uri.getScheme())
+                && port == (uri.getPort() >= 0 ? uri.getPort() : defaultPort(scheme));
+        return spelledAlike || equals(of(uri));
+    }
+
     public boolean isSecure() {
         return scheme.equals("https");
     }

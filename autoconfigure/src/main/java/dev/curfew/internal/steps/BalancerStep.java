@@ -39,7 +39,7 @@ public final class BalancerStep implements Step {
         RawResponse response = next.proceed(request.withUri(moved(uri, origin.toString())), scope);
         // To the steps further out, the instance is the service: its 401 is the service's.
         URI answered = response.uri();
-        return answered != null && Origin.of(answered).equals(origin)
+        return answered != null && origin.contains(answered)
                 ? response.withUri(moved(answered, "lb://" + uri.getRawAuthority()))
                 : response;
     }

@@ -92,7 +92,7 @@ public final class RedirectStep implements Step {
                     response,
                     "the body is a stream, which cannot be sent again. Call the new URL, or send a file or bytes.");
         }
-        return Origin.of(target).equals(Origin.of(request.uri()))
+        return Origin.of(request.uri()).contains(target)
                 ? redirected
                 : redirected.withoutHeaders(name -> !HeaderRules.isHarmless(name));
     }
