@@ -153,6 +153,23 @@ class SettingsTest extends Rig {
     }
 
     @Test
+    void onlyHeaderNamesIgnoreCase() {
+        Server echo = okServer();
+        start(
+                        "curfew.defaults.method-headers.get.X-Mode=default",
+                        "curfew.defaults.query.id=1",
+                        "curfew.clients.headers.base-url=" + echo.url(),
+                        "curfew.clients.headers.method-headers.get.x-mode=own",
+                        "curfew.clients.headers.query.ID=2",
+                        "curfew.clients.headers.query.Id=3")
+                .get("headers")
+                .get("/")
+                .send();
+        assertThat(echo.last().headerLines()).contains("x-mode: own").doesNotContain("X-Mode: default");
+        assertThat(echo.last().target().substring(2).split("&")).containsExactlyInAnyOrder("id=1", "ID=2", "Id=3");
+    }
+
+    @Test
     void listsReplaceAndGroupsMerge() {
         Server failing = server(
                 request -> request.reply(Integer.parseInt(request.target().substring(1)), ""));

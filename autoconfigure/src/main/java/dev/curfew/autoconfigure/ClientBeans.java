@@ -25,6 +25,8 @@ import org.springframework.core.env.ConfigurableEnvironment;
  */
 final class ClientBeans implements BeanDefinitionRegistryPostProcessor {
 
+    private static final Pattern WORD_START = Pattern.compile("[-_.]+(.)");
+
     private final ConfigurableEnvironment environment;
     private @Nullable Configuration configuration;
 
@@ -113,7 +115,7 @@ final class ClientBeans implements BeanDefinitionRegistryPostProcessor {
     }
 
     private static String camelCase(String name) {
-        return Pattern.compile("[-_.]+(.)")
+        return WORD_START
                 .matcher(name)
                 .replaceAll(match -> Matcher.quoteReplacement(match.group(1).toUpperCase(Locale.ROOT)));
     }

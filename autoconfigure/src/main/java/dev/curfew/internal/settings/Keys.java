@@ -1,5 +1,6 @@
 package dev.curfew.internal.settings;
 
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -154,7 +155,9 @@ final class Keys {
     }
 
     private static List<String> append(List<String> path, String key) {
-        return Stream.concat(path.stream(), Stream.of(key)).toList();
+        List<String> longer = new ArrayList<>(path);
+        longer.add(key);
+        return List.copyOf(longer);
     }
 
     private static IllegalArgumentException unknown(Shape group, String written) {

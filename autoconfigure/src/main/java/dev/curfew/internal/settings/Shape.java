@@ -7,6 +7,7 @@ import java.lang.reflect.RecordComponent;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -53,11 +54,7 @@ record Shape(Kind kind, ResolvableType type, @Nullable Method accessor, Map<Stri
 
     /** A name without its case, dashes, underscores and dots, as Boot compares names. */
     static String uniform(String name) {
-        StringBuilder out = new StringBuilder(name.length());
-        name.chars()
-                .filter(c -> c != '-' && c != '_' && c != '.')
-                .forEach(c -> out.append(Character.toLowerCase((char) c)));
-        return out.toString();
+        return name.replace("-", "").replace("_", "").replace(".", "").toLowerCase(Locale.ROOT);
     }
 
     Shape child(String key) {
@@ -65,7 +62,11 @@ record Shape(Kind kind, ResolvableType type, @Nullable Method accessor, Map<Stri
     }
 
     Shape at(List<String> path) {
-        return path.isEmpty() ? this : child(path.get(0)).at(path.subList(1, path.size()));
+        Shape shape = this;
+        for (String key : path) {
+            shape = shape.child(key);
+        }
+        return shape;
     }
 
     /** The proper spelling of a group's key, or null if it has no such key. */

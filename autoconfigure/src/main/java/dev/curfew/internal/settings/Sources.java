@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -26,6 +27,7 @@ final class Sources {
     private static final Pattern VARIABLE = Pattern.compile("(?i)CURFEW_+([A-Z0-9].*)");
 
     private final Keys keys = new Keys();
+    private final Map<String, Optional<Keys.Key>> dottedKeys = new HashMap<>();
     private final Tree tree = new Tree();
     private final List<Problem> problems;
 
@@ -87,8 +89,10 @@ final class Sources {
     }
 
     private Optional<Keys.Key> dotted(String name) {
-        Matcher dotted = DOTTED.matcher(name);
-        return dotted.matches() ? Optional.of(keys.dotted(List.of(), dotted.group(1))) : Optional.empty();
+        return dottedKeys.computeIfAbsent(name, unused -> {
+            Matcher dotted = DOTTED.matcher(name);
+            return dotted.matches() ? Optional.of(keys.dotted(List.of(), dotted.group(1))) : Optional.empty();
+        });
     }
 
     private Optional<Keys.Key> variable(String name) {

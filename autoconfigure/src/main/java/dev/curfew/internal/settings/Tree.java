@@ -1,8 +1,10 @@
 package dev.curfew.internal.settings;
 
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
@@ -14,14 +16,15 @@ final class Tree {
 
     private final Map<List<String>, Written> values = new LinkedHashMap<>();
 
+    /** The path that each header was last put under, by its parent and its name in lower case. */
+    private final Map<Map.Entry<List<String>, String>, List<String>> headers = new HashMap<>();
+
     void put(List<String> path, Written value) {
-        if (path.contains("headers") || path.contains("method-headers")) {
-            String last = path.get(path.size() - 1);
-            List<String> parent = path.subList(0, path.size() - 1);
-            values.keySet()
-                    .removeIf(other -> other.size() == path.size()
-                            && other.get(parent.size()).equalsIgnoreCase(last)
-                            && startsWith(other, parent));
+        int last = path.size() - 1;
+        if ((last > 0 && path.get(last - 1).equals("headers"))
+                || (last > 1 && path.get(last - 2).equals("method-headers"))) {
+            values.remove(
+                    headers.put(Map.entry(path.subList(0, last), path.get(last).toLowerCase(Locale.ROOT)), path));
         }
         values.put(path, value);
     }
@@ -63,7 +66,7 @@ final class Tree {
         Tree subtree = new Tree();
         values.forEach((path, value) -> {
             if (path.size() > prefix.size() && startsWith(path, prefix)) {
-                subtree.values.put(path.subList(prefix.size(), path.size()), value);
+                subtree.put(path.subList(prefix.size(), path.size()), value);
             }
         });
         return subtree;
