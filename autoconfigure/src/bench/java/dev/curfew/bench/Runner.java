@@ -7,6 +7,7 @@ import dev.curfew.support.Certificates;
 import dev.curfew.support.Rig.Book;
 import java.io.BufferedReader;
 import java.io.InputStreamReader;
+import java.lang.management.CompilationMXBean;
 import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -23,11 +24,13 @@ import org.springframework.boot.ssl.jks.JksSslStoreBundle;
 import org.springframework.boot.ssl.jks.JksSslStoreDetails;
 import org.springframework.util.Assert;
 
-/** One peer in its own JVM. For each line {@code threads millis} it runs, and prints calls a second, p99 and bytes a call. */
+/** One peer in its own JVM. For each line {@code threads millis} it runs, and prints the figures of that turn. */
 public final class Runner {
 
     private static final com.sun.management.ThreadMXBean THREADS =
             (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
+
+    private static final CompilationMXBean COMPILER = ManagementFactory.getCompilationMXBean();
 
     private Runner() {}
 
@@ -50,6 +53,7 @@ public final class Runner {
         for (String order = orders.readLine(); order != null; order = orders.readLine()) {
             Scanner words = new Scanner(order);
             int threads = words.nextInt();
+            long compiled = COMPILER.getTotalCompilationTime();
             long start = System.nanoTime();
             long end = start + MILLISECONDS.toNanos(words.nextLong());
             List<Tally> tallies = new ArrayList<>();
@@ -60,7 +64,8 @@ public final class Runner {
             double seconds = (System.nanoTime() - start) / 1e9;
             long[] all = tallies.stream().flatMapToLong(Tally::nanos).sorted().toArray();
             System.out.println("= " + all.length / seconds + " " + all[all.length * 99 / 100] / 1e6 + " "
-                    + tallies.stream().mapToLong(Tally::allocated).sum() / all.length);
+                    + tallies.stream().mapToLong(Tally::allocated).sum() / all.length + " "
+                    + (COMPILER.getTotalCompilationTime() - compiled));
         }
         System.exit(0);
     }

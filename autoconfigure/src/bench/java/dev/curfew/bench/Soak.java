@@ -31,6 +31,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
@@ -150,20 +151,22 @@ public final class Soak extends Rig {
         calls(client, "warm", 20_000);
         List<Long> before = resources(client);
         outcomes.clear();
+        long latestCold = latest.getThenReset();
         long start = System.nanoTime();
         calls(client, "run", CALLS);
         long seconds = NANOSECONDS.toSeconds(System.nanoTime() - start);
         List<Long> after = resources(client);
         System.out.printf(
                 Locale.ROOT,
-                "%,d calls in %d s: %s%nthe latest was %d ms past its deadline%n[heap KB, threads, descriptors] before %s, after %s%n",
+                "%,d calls in %d s: %s%nthe latest was %d ms past its deadline, and %d ms in the warm-up%n[heap KB, threads, descriptors] before %s, after %s%n",
                 CALLS,
                 seconds,
                 outcomes,
                 latest.get(),
+                latestCold,
                 before,
                 after);
-        assertThat(latest.get()).isLessThan(1000);
+        assertThat(Math.max(latestCold, latest.get())).isLessThan(1000);
         assertThat(outcomes.get("success").sum()).isGreaterThan(CALLS * 9L / 10);
         assertThat(after.get(0)).isLessThan(before.get(0) + 4096);
         assertThat(after.subList(1, 3)).isEqualTo(before.subList(1, 3));
@@ -188,13 +191,12 @@ public final class Soak extends Rig {
 
     private static String outcome(Call call, String expected, int dice) {
         try {
-            if (dice == 0 && call.sendAsync().cancel(false)) {
+            CompletableFuture<String> future = dice < 10 ? call.fetchAsync(String.class) : null;
+            if (dice == 0 && future.cancel(false)) {
                 return "cancelled";
             }
-            if (dice > 0) {
-                assertThat(dice < 10 ? call.fetchAsync(String.class).join() : call.fetch(String.class))
-                        .isEqualTo(expected);
-            }
+            assertThat(future != null ? future.join() : call.fetch(String.class))
+                    .isEqualTo(expected);
             return "success";
         } catch (CurfewException e) {
             return e.getClass().getSimpleName();

@@ -28,11 +28,13 @@ final class Speed {
     private static final int ROUNDS = 40;
     private static final int TURN_MILLIS = 100;
     private static final int SETTLE_MILLIS = 500;
-    private static final int WARM_UP_MILLIS = 15_000;
+    private static final int WARM_UP_TURN_MILLIS = 5_000;
+    private static final int MIN_WARM_UP_TURNS = 3;
+    private static final int MAX_WARM_UP_TURNS = 12;
 
     private Speed() {}
 
-    private record Turn(double rate, double p99, double bytes) {}
+    private record Turn(double rate, double p99, double bytes, double compilingMillis) {}
 
     /** One turn of each peer. */
     private record Round(List<Turn> turns, int fork, int threads) {
@@ -48,8 +50,7 @@ final class Speed {
             try (Nginx nginx = new Nginx()) {
                 for (String peer : PEERS) {
                     runners.add(start(peer, scenario, nginx));
-                    // On one thread, since sixteen on two cores would starve the compiler.
-                    turn(runners.get(runners.size() - 1), 1, WARM_UP_MILLIS);
+                    warmUp(runners.get(runners.size() - 1));
                 }
                 rounds.addAll(compare(runners, fork, 1));
                 rounds.addAll(compare(runners, fork, 16));
@@ -79,6 +80,16 @@ final class Speed {
                         Certificates.store("server").toUri().toString())
                 .redirectError(ProcessBuilder.Redirect.INHERIT)
                 .start();
+    }
+
+    /** On one thread, since sixteen on two cores would starve the compiler, and until the compiler is nearly idle. */
+    private static void warmUp(Process runner) throws IOException {
+        for (int turns = 1; turns <= MAX_WARM_UP_TURNS; turns++) {
+            Turn turn = turn(runner, 1, WARM_UP_TURN_MILLIS);
+            if (turns >= MIN_WARM_UP_TURNS && turn.compilingMillis() < WARM_UP_TURN_MILLIS / 10.0) {
+                return;
+            }
+        }
     }
 
     private static List<Round> compare(List<Process> runners, int fork, int threads) throws IOException {
@@ -140,6 +151,6 @@ final class Speed {
         double[] figures = Arrays.stream(line.substring(2).split(" "))
                 .mapToDouble(Double::parseDouble)
                 .toArray();
-        return new Turn(figures[0], figures[1], figures[2]);
+        return new Turn(figures[0], figures[1], figures[2], figures[3]);
     }
 }
