@@ -7,6 +7,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.Call;
+import dev.curfew.CallTimeoutException;
 import dev.curfew.CurfewClient;
 import dev.curfew.CurfewException;
 import dev.curfew.Interceptor;
@@ -167,6 +168,7 @@ public final class Soak extends Rig {
                 before,
                 after);
         assertThat(Math.max(latestCold, latest.get())).isLessThan(1000);
+        assertThat(outcomes).containsKey("CALL timeout");
         assertThat(outcomes.get("success").sum()).isGreaterThan(CALLS * 9L / 10);
         assertThat(after.get(0)).isLessThan(before.get(0) + 4096);
         assertThat(after.subList(1, 3)).isEqualTo(before.subList(1, 3));
@@ -180,10 +182,14 @@ public final class Soak extends Rig {
                 Call call = random.nextInt(4) == 0
                         ? client.post("/{id}", id).body(run + thread + "-" + i)
                         : client.get("/{id}", id);
+                // The limits of an attempt end a stall first. These deadlines fall in any phase, and race the answer.
+                Duration timeout = random.nextInt(20) == 0 ? ofMillis(1 + random.nextInt(20)) : TIMEOUT;
                 long start = System.nanoTime();
-                outcomes.computeIfAbsent(outcome(call, "/" + id, random.nextInt(100)), unused -> new LongAdder())
+                outcomes.computeIfAbsent(
+                                outcome(call.timeout(timeout), "/" + id, random.nextInt(100)),
+                                unused -> new LongAdder())
                         .increment();
-                latest.accumulate(NANOSECONDS.toMillis(System.nanoTime() - start) - TIMEOUT.toMillis());
+                latest.accumulate(NANOSECONDS.toMillis(System.nanoTime() - start) - timeout.toMillis());
             }
             return null;
         });
@@ -199,10 +205,16 @@ public final class Soak extends Rig {
                     .isEqualTo(expected);
             return "success";
         } catch (CurfewException e) {
-            return e.getClass().getSimpleName();
+            return kind(e);
         } catch (CompletionException e) {
-            return ((CurfewException) e.getCause()).getClass().getSimpleName();
+            return kind((CurfewException) e.getCause());
         }
+    }
+
+    private static String kind(CurfewException failure) {
+        return failure instanceof CallTimeoutException timeout
+                ? timeout.limit() + " timeout"
+                : failure.getClass().getSimpleName();
     }
 
     /** Read once idle connections and threads have had the time to go. */
