@@ -152,21 +152,40 @@ class SettingsTest extends Rig {
         assertThat(URLDecoder.decode(server.last().target(), UTF_8)).isEqualTo("/?$top=5&filter[a]=b&ids[0]=c");
     }
 
-    @Test
-    void onlyHeaderNamesIgnoreCase() {
+    @ParameterizedTest
+    @ValueSource(strings = {"api", "headers", "method-headers"})
+    void onlyHeaderNamesIgnoreCase(String name) {
         Server echo = okServer();
+        String client = "curfew.clients." + name;
         start(
                         "curfew.defaults.method-headers.get.X-Mode=default",
                         "curfew.defaults.query.id=1",
-                        "curfew.clients.headers.base-url=" + echo.url(),
-                        "curfew.clients.headers.method-headers.get.x-mode=own",
-                        "curfew.clients.headers.query.ID=2",
-                        "curfew.clients.headers.query.Id=3")
-                .get("headers")
+                        client + ".base-url=" + echo.url(),
+                        client + ".method-headers.get.x-mode=own",
+                        client + ".query.ID=2",
+                        client + ".query.Id=3")
+                .get(name)
                 .get("/")
                 .send();
         assertThat(echo.last().headerLines()).contains("x-mode: own").doesNotContain("X-Mode: default");
         assertThat(echo.last().target().substring(2).split("&")).containsExactlyInAnyOrder("id=1", "ID=2", "Id=3");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"api, API", "headers, HEADERS", "method-headers, METHOD_HEADERS"})
+    void onlyHeaderNamesTakeDashesFromVariables(String name, String words) {
+        Server echo = okServer();
+        String client = "CURFEW_CLIENTS_" + words;
+        variables(Map.of(
+                client + "_QUERY_PAGE_SIZE", "1",
+                client + "_HEADERS_X_ALL", "2",
+                client + "_METHOD_HEADERS_GET_X_GET", "3"));
+        start("curfew.clients." + name + ".base-url=" + echo.url())
+                .get(name)
+                .get("/")
+                .send();
+        assertThat(echo.last().target()).isEqualTo("/?page_size=1");
+        assertThat(echo.last().headerLines()).contains("x-all: 2", "x-get: 3");
     }
 
     @Test

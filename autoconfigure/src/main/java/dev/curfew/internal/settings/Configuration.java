@@ -24,11 +24,11 @@ public final class Configuration {
         Tree all = Values.convert(
                 sources.read(environment), Shape.ROOT, environment::resolveRequiredPlaceholders, problems);
         // Even a client whose every key is wrong, so that its faults are reported and not its absence.
-        sources.clientNames().forEach(name -> clients.put(name, new Tree()));
+        sources.clientNames().forEach(name -> clients.put(name, new Tree(Shape.CLIENT)));
         defaults = all.under(List.of("defaults"));
         all.forEach((path, value) -> {
             if (path.size() > 1 && path.get(0).equals("clients")) {
-                Tree client = clients.computeIfAbsent(path.get(1), name -> new Tree());
+                Tree client = clients.computeIfAbsent(path.get(1), name -> new Tree(Shape.CLIENT));
                 if (path.size() > 2) {
                     client.put(path.subList(2, path.size()), value);
                 }

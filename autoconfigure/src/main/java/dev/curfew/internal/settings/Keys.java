@@ -107,8 +107,7 @@ final class Keys {
             return words.isEmpty() ? new Key(path, -1) : indexed ? new Key(path, Integer.parseInt(words.get(0))) : null;
         }
         if (shape.isTextMap()) {
-            String name = String.join(path.contains("headers") || path.contains("method-headers") ? "-" : "_", words)
-                    .toLowerCase(Locale.ROOT);
+            String name = String.join(shape.isHeaderMap() ? "-" : "_", words).toLowerCase(Locale.ROOT);
             return words.isEmpty() ? null : new Key(append(path, name), -1);
         }
         // A name that is already known wins, so that a mistake after it is an error and not another client.

@@ -20,12 +20,14 @@ import org.springframework.util.ReflectionUtils;
  * The keys that exist, read from the settings records.
  *
  * @param accessor how a group's key is read from its record
+ * @param ofHeaders whether this is, or is inside, a setting that holds headers
  * @param children a group's keys; for a map, its one entry under {@link #ANY}
  */
-record Shape(Kind kind, ResolvableType type, @Nullable Method accessor, Map<String, Shape> children) {
+record Shape(
+        Kind kind, ResolvableType type, @Nullable Method accessor, boolean ofHeaders, Map<String, Shape> children) {
 
     static final String ANY = "*";
-    static final Shape ROOT = of(ResolvableType.forClass(CurfewSettings.class), null);
+    static final Shape ROOT = of(ResolvableType.forClass(CurfewSettings.class), null, false);
     static final Shape CLIENT = ROOT.child("defaults");
 
     enum Kind {
@@ -35,21 +37,25 @@ record Shape(Kind kind, ResolvableType type, @Nullable Method accessor, Map<Stri
         VALUE
     }
 
-    private static Shape of(ResolvableType type, @Nullable Method accessor) {
+    private static Shape of(ResolvableType type, @Nullable Method accessor, boolean ofHeaders) {
         Class<?> raw = type.toClass();
         if (raw == Map.class) {
-            return new Shape(Kind.MAP, type, accessor, Map.of(ANY, of(type.getGeneric(1), null)));
+            return new Shape(Kind.MAP, type, accessor, ofHeaders, Map.of(ANY, of(type.getGeneric(1), null, ofHeaders)));
         }
         if (!raw.isRecord()) {
-            return new Shape(raw == List.class ? Kind.LIST : Kind.VALUE, type, accessor, Map.of());
+            return new Shape(raw == List.class ? Kind.LIST : Kind.VALUE, type, accessor, ofHeaders, Map.of());
         }
         Map<String, Shape> children = new LinkedHashMap<>();
         for (RecordComponent component : raw.getRecordComponents()) {
+            String key = DataObjectPropertyName.toDashedForm(component.getName());
             children.put(
-                    DataObjectPropertyName.toDashedForm(component.getName()),
-                    of(ResolvableType.forType(component.getGenericType()), component.getAccessor()));
+                    key,
+                    of(
+                            ResolvableType.forType(component.getGenericType()),
+                            component.getAccessor(),
+                            key.equals("headers") || key.equals("method-headers")));
         }
-        return new Shape(Kind.GROUP, type, accessor, children);
+        return new Shape(Kind.GROUP, type, accessor, ofHeaders, children);
     }
 
     /** A name without its case, dashes, underscores and dots, as Boot compares names. */
@@ -94,6 +100,11 @@ record Shape(Kind kind, ResolvableType type, @Nullable Method accessor, Map<Stri
     /** Whether this is a map of plain values, such as headers, whose keys are the user's own text. */
     boolean isTextMap() {
         return kind == Kind.MAP && child(ANY).isLeaf();
+    }
+
+    /** Whether this is a map whose keys are header names. */
+    boolean isHeaderMap() {
+        return ofHeaders && isTextMap();
     }
 
     /** The key under this group that the writer most likely meant. */

@@ -28,7 +28,7 @@ final class Sources {
 
     private final Keys keys = new Keys();
     private final Map<String, Optional<Keys.Key>> dottedKeys = new HashMap<>();
-    private final Tree tree = new Tree();
+    private final Tree tree = new Tree(Shape.ROOT);
     private final List<Problem> problems;
 
     Sources(List<Problem> problems) {

@@ -14,15 +14,20 @@ import org.jspecify.annotations.Nullable;
 /** Written values by their proper paths. A later value replaces an earlier one. */
 final class Tree {
 
+    private final Shape shape;
     private final Map<List<String>, Written> values = new LinkedHashMap<>();
 
     /** The path that each header was last put under, by its parent and its name in lower case. */
     private final Map<Map.Entry<List<String>, String>, List<String>> headers = new HashMap<>();
 
+    /** Its paths start at {@code shape}. */
+    Tree(Shape shape) {
+        this.shape = shape;
+    }
+
     void put(List<String> path, Written value) {
         int last = path.size() - 1;
-        if ((last > 0 && path.get(last - 1).equals("headers"))
-                || (last > 1 && path.get(last - 2).equals("method-headers"))) {
+        if (shape.at(path.subList(0, last)).isHeaderMap()) {
             values.remove(
                     headers.put(Map.entry(path.subList(0, last), path.get(last).toLowerCase(Locale.ROOT)), path));
         }
@@ -63,7 +68,7 @@ final class Tree {
 
     /** A copy of what is under a path, without that path. */
     Tree under(List<String> prefix) {
-        Tree subtree = new Tree();
+        Tree subtree = new Tree(shape.at(prefix));
         values.forEach((path, value) -> {
             if (path.size() > prefix.size() && startsWith(path, prefix)) {
                 subtree.put(path.subList(prefix.size(), path.size()), value);

@@ -46,7 +46,7 @@ final class Values {
 
     /** Leaves out the values that it finds a problem with. */
     static Tree convert(Tree written, Shape root, UnaryOperator<String> placeholders, List<Problem> problems) {
-        Tree converted = new Tree();
+        Tree converted = new Tree(root);
         written.forEach((path, value) -> {
             try {
                 Shape shape = root.at(path);
