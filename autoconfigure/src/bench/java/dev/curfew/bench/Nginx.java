@@ -1,13 +1,8 @@
 package dev.curfew.bench;
 
-import static dev.curfew.support.Waits.eventually;
-import static org.assertj.core.api.Assertions.assertThatCode;
-
 import dev.curfew.support.Certificates;
+import dev.curfew.support.Ports;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
-import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -22,8 +17,8 @@ final class Nginx implements AutoCloseable {
 
     private final Path home = Files.createTempDirectory(
             "curfew-bench", PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwxr-xr-x")));
-    private final int port = freePort();
-    private final int tlsPort = freePort();
+    private final int port = Ports.free();
+    private final int tlsPort = Ports.free();
     private final Process process;
 
     Nginx() throws Exception {
@@ -53,8 +48,7 @@ final class Nginx implements AutoCloseable {
         process = new ProcessBuilder("nginx", "-p", home.toString(), "-c", "nginx.conf")
                 .inheritIO()
                 .start();
-        eventually(() -> assertThatCode(() -> new Socket(InetAddress.getLoopbackAddress(), port).close())
-                .doesNotThrowAnyException());
+        Ports.awaitListening(port);
     }
 
     String url(boolean tls) {
@@ -64,12 +58,6 @@ final class Nginx implements AutoCloseable {
     private static String pem(String kind, byte[] der) {
         return "-----BEGIN " + kind + "-----\n" + Base64.getMimeEncoder().encodeToString(der) + "\n-----END " + kind
                 + "-----\n";
-    }
-
-    private static int freePort() throws IOException {
-        try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            return free.getLocalPort();
-        }
     }
 
     @Override

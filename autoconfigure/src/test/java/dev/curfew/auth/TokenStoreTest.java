@@ -12,8 +12,6 @@ import dev.curfew.support.Identity;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -26,23 +24,16 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.data.redis.core.StringRedisTemplate;
 import org.springframework.util.Assert;
-import redis.embedded.RedisServer;
 
 class TokenStoreTest extends Rig {
-
-    private static RedisServer redis;
-    private static LettuceConnectionFactory connections;
 
     private final Identity identity = new Identity();
     private final Server tokens = server(identity::token);
@@ -51,27 +42,7 @@ class TokenStoreTest extends Rig {
     @TempDir
     Path directory;
 
-    @BeforeAll
-    static void startRedis() throws IOException {
-        int port;
-        try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            port = free.getLocalPort();
-        }
-        redis = RedisServer.newRedisServer()
-                .port(port)
-                .bind("127.0.0.1")
-                .setting("save \"\"")
-                .build();
-        redis.start();
-        connections = new LettuceConnectionFactory("127.0.0.1", port);
-        connections.start();
-    }
-
-    @AfterAll
-    static void stopRedis() throws IOException {
-        connections.destroy();
-        redis.stop();
-    }
+    private LettuceConnectionFactory connections;
 
     private Path file() {
         return directory.resolve("state/tokens.json");
@@ -85,21 +56,23 @@ class TokenStoreTest extends Rig {
         return client(upstream, settings);
     }
 
-    private String store(String kind) {
+    private String inFile() {
+        return "auth.store.path=" + file();
+    }
+
+    private String store(String kind) throws IOException {
         if (kind.equals("file")) {
-            return "auth.store.path=" + file();
+            return inFile();
         }
-        connections.start(); // closing an application stops it
-        try (RedisConnection connection = connections.getConnection()) {
-            connection.serverCommands().flushAll();
-        }
+        connections = closing(new Redis(directory)).connect();
+        closing(connections::destroy);
         setUp(application -> application.getBeanFactory().registerSingleton("redis", connections));
         return "auth.store.type=redis";
     }
 
     @Test
     void aRotatedTokenIsStoredAndSurvivesARestart() throws IOException {
-        CurfewClient first = instance(store("file"));
+        CurfewClient first = instance(inFile());
         first.get("/").send();
         identity.revoke();
         assertThat(inParallel(20, i -> first.get("/").fetch(String.class))).containsOnly("Bearer a2");
@@ -108,7 +81,7 @@ class TokenStoreTest extends Rig {
                 .isEqualTo("rw-------");
         context.close();
 
-        CurfewClient second = instance(store("file"));
+        CurfewClient second = instance(inFile());
         assertThat(second.get("/").fetch(String.class)).isEqualTo("Bearer a2");
         identity.revoke();
         assertThat(second.get("/").fetch(String.class)).isEqualTo("Bearer a3");
@@ -117,7 +90,7 @@ class TokenStoreTest extends Rig {
 
     @ParameterizedTest
     @ValueSource(strings = {"file", "redis"})
-    void threeInstancesWithAHundredCallersEachMakeOneRefresh(String kind) {
+    void threeInstancesWithAHundredCallersEachMakeOneRefresh(String kind) throws IOException {
         String store = store(kind);
         List<CurfewClient> fleet = List.of(instance(store), instance(store), instance(store));
         assertThat(inParallel(300, i -> fleet.get(i % 3).get("/").fetch(String.class)))
@@ -130,7 +103,7 @@ class TokenStoreTest extends Rig {
 
     @ParameterizedTest
     @ValueSource(strings = {"file", "redis"})
-    void whenTheLocksHolderDiesAnotherTakesOverAndIsNotOverwritten(String kind) {
+    void whenTheLocksHolderDiesAnotherTakesOverAndIsNotOverwritten(String kind) throws IOException {
         CountDownLatch frozen = new CountDownLatch(1);
         CountDownLatch thaw = new CountDownLatch(1);
         bean("dying", TokenSource.class, previous -> {
@@ -159,8 +132,8 @@ class TokenStoreTest extends Rig {
 
     @Test
     void aStoredTokenThatIsStaleTooDoesNotUseUpTheReplay() {
-        CurfewClient idle = instance(store("file"));
-        CurfewClient busy = instance(store("file"));
+        CurfewClient idle = instance(inFile());
+        CurfewClient busy = instance(inFile());
         idle.get("/").send();
         identity.revoke();
         busy.get("/").send();
@@ -205,11 +178,11 @@ class TokenStoreTest extends Rig {
         Files.writeString(file(), content);
         properties("curfew.defaults.auth.store.key=k");
         TokenRefreshException failure =
-                failure(TokenRefreshException.class, instance(store("file")).get("/"));
+                failure(TokenRefreshException.class, instance(inFile()).get("/"));
         assertThat(failure).hasMessageContainingAll(file().toString(), reason);
         assertThat(stackTrace(failure)).doesNotContain("hunter2");
         assertThat(tokens.count()).isZero();
-        assertThat(instance(store("file"), "auth.oauth2.refresh-token=")
+        assertThat(instance(inFile(), "auth.oauth2.refresh-token=")
                         .get("/")
                         .send()
                         .status())
@@ -265,7 +238,7 @@ class TokenStoreTest extends Rig {
 
     @Test
     void aLoginAndALogoutReachTheStore() {
-        instance(store("file"));
+        instance(inFile());
         context.getBean(Tokens.class).set("api", Token.of("login").withRefreshToken("of-the-login"));
         assertThat(file()).content().contains("of-the-login");
         context.getBean(Tokens.class).clear("api");
@@ -280,7 +253,7 @@ class TokenStoreTest extends Rig {
             pause(500);
         };
         properties("curfew.shutdown-grace-period=20s");
-        CompletableFuture<?> call = instance(store("file")).get("/").sendAsync();
+        CompletableFuture<?> call = instance(inFile()).get("/").sendAsync();
         awaitLatch(asked);
         call.cancel(false);
         context.close();
