@@ -55,12 +55,14 @@ class RushTest extends Rig {
         assertAllEndCleanly(callbacks);
     }
 
-    @Test
-    void aShutdownInTheMiddleLeavesNoSocket() {
+    @ParameterizedTest
+    @CsvSource({"blocking", "async"})
+    void aShutdownInTheMiddleLeavesNoSocketAndNoCaller(String style) {
         connect(false);
-        List<CompletableFuture<?>> calls = dueTogether("blocking", "/silent", 3);
+        List<CompletableFuture<?>> calls = dueTogether(style, "/silent", 3);
         failureOf(calls.get(CALLS / 2));
         context.close();
+        calls.forEach(call -> assertThat(failureOf(call)).isInstanceOf(CurfewException.class));
         eventually(() -> assertThat(server.openConnections()).isZero());
     }
 

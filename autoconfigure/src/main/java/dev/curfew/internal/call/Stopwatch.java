@@ -2,7 +2,6 @@ package dev.curfew.internal.call;
 
 import dev.curfew.Phase;
 import java.time.Duration;
-import java.util.Collections;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -35,7 +34,7 @@ final class Stopwatch {
         }
     }
 
-    /** Freezes the figures now, and leaves the cost of the map to whoever wants it. */
+    /** Freezes the figures now, and leaves the cost of a new map to whoever wants it. */
     Supplier<Map<Phase, Duration>> snapshot() {
         Phase current = phase;
         long[] copy = spent.clone();
@@ -47,7 +46,7 @@ final class Stopwatch {
                     timings.put(each, Duration.ofNanos(copy[each.ordinal()]));
                 }
             }
-            return Collections.unmodifiableMap(timings);
+            return timings;
         };
     }
 }

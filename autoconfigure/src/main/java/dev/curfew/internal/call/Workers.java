@@ -7,12 +7,9 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import dev.curfew.Registration;
 import java.util.Collections;
 import java.util.List;
-import java.util.Queue;
 import java.util.Set;
 import java.util.WeakHashMap;
-import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.Delayed;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -31,9 +28,6 @@ import org.springframework.util.ClassUtils;
 /** The threads that all clients share. None starts before it is needed, and only the timer stays when idle. */
 public final class Workers implements AutoCloseable {
 
-    /** Long enough to tell a thousand callers of a timeout before their clean-up competes for the cores. */
-    public static final long RUSH_NANOS = MILLISECONDS.toNanos(50);
-
     /** A hung look-up holds its thread, but only one for each host, so this many hosts must hang to delay others. */
     private static final int LOOKUP_THREADS = 64;
 
@@ -41,7 +35,7 @@ public final class Workers implements AutoCloseable {
     private static final int NOTIFY_THREADS = 64;
 
     /** Bounds what a callback that never returns can keep alive. */
-    private static final int HERALD_BACKLOG = 10_000;
+    private static final int HERALD_BACKLOG = 512;
 
     private final Set<Thread> threads = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
     private final ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, platform("timer"));
@@ -52,7 +46,7 @@ public final class Workers implements AutoCloseable {
     private final ExecutorService helpers;
     private final ExecutorService async;
     private final List<Runnable> chores = new CopyOnWriteArrayList<>();
-    private final Queue<Runnable> cleanUps = new ConcurrentLinkedQueue<>();
+    private final Rush rush = new Rush(timer, herald);
     private final AtomicBoolean ticking = new AtomicBoolean();
 
     public Workers(int maxAsyncThreads) {
@@ -74,25 +68,8 @@ public final class Workers implements AutoCloseable {
         return () -> scheduled.cancel(false);
     }
 
-    /** Whether so much has fallen due together that the timer cannot keep up. */
-    public boolean isBehind() {
-        return timer.getQueue().peek() instanceof Delayed next && next.getDelay(MILLISECONDS) <= -2;
-    }
-
-    /** Runs a clean-up that must not block, once the callers have been told. It runs even if the timer stops first. */
-    public void afterTheRush(Runnable cleanUp) {
-        cleanUps.add(cleanUp);
-        after(RUSH_NANOS, this::cleanUpOnce);
-        if (timer.isShutdown()) {
-            cleanUpOnce();
-        }
-    }
-
-    private void cleanUpOnce() {
-        Runnable next = cleanUps.poll();
-        if (next != null) {
-            next.run();
-        }
+    public Rush rush() {
+        return rush;
     }
 
     /** Runs a task that must not block on the timer, twice a second from the first call on. */
@@ -121,24 +98,14 @@ public final class Workers implements AutoCloseable {
         return notifier;
     }
 
-    /**
-     * For completing futures in a rush, when starting a thread for each would cost the timer more than it saves. Its one
-     * thread may be held by a callback, so a task must have another way to get done.
-     */
-    public Executor herald() {
-        return herald;
-    }
-
     /** Stops every thread. One that is stuck in the application's code or a look-up is a daemon, and is left. */
     @Override
     public void close() {
+        rush.close();
         List<ExecutorService> pools = List.of(async, helpers, notifier, herald, lookups, timer);
         pools.forEach(ExecutorService::shutdown);
         lookups.shutdownNow();
         timer.shutdownNow();
-        while (!cleanUps.isEmpty()) {
-            cleanUpOnce();
-        }
         try {
             awaitEnd(pools, MILLISECONDS.toNanos(500));
             pools.forEach(ExecutorService::shutdownNow);

@@ -5,6 +5,7 @@ import dev.curfew.Response;
 import dev.curfew.internal.http.Urls;
 import java.net.URI;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +24,7 @@ record Answer<T>(
 
     @Override
     public Map<Phase, Duration> timings() {
-        return stopwatch.get();
+        return Collections.unmodifiableMap(stopwatch.get());
     }
 
     @Override

@@ -19,7 +19,6 @@ import dev.curfew.internal.call.Bodies;
 import dev.curfew.internal.call.CallOptions;
 import dev.curfew.internal.call.CallState;
 import dev.curfew.internal.call.Scope;
-import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.http.Streams;
 import io.micrometer.observation.Observation;
@@ -95,12 +94,11 @@ final class Send {
     private void expire(Limit limit, long length) {
         Scope root = call.root();
         Runnable tell = tellCaller;
-        if (tell == null || !call.workers().isBehind()) {
+        if (tell == null || !call.workers().rush().isOn()) {
             root.abort(root.timeout(limit, length));
         } else if (root.mark(root.timeout(limit, length))) {
             // Closing a socket costs more than failing a future, so in a rush the callers go first.
-            call.workers().herald().execute(tell);
-            call.workers().after(Workers.RUSH_NANOS, root::runHooks);
+            call.workers().rush().tell(tell, root::runHooks);
         }
     }
 

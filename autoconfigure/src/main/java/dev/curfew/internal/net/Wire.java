@@ -78,10 +78,10 @@ public final class Wire extends SocketFacade {
         if (closing) {
             return;
         }
-        if (reading && workers.isBehind()) {
+        if (reading && workers.rush().isOn()) {
             // Waking a reader costs less than closing its socket, so in a rush the callers go first.
             closing = true;
-            workers.afterTheRush(this::resetNow);
+            workers.rush().defer(this::resetNow);
             try {
                 channel.shutdownInput();
             } catch (IOException e) {
