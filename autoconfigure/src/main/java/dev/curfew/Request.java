@@ -34,7 +34,7 @@ public final class Request {
 
     /** A request with no headers and no body. */
     public static Request of(HttpMethod method, URI uri) {
-        return new Request(checked(method), uri, new String[0], null, Map.of());
+        return new Request(checked(method), Urls.encoded(uri), new String[0], null, Map.of());
     }
 
     /** The method. */
@@ -86,9 +86,12 @@ public final class Request {
         return new Request(checked(method), uri, headers, body, attributes);
     }
 
-    /** Replaces the URL with another absolute one. The client's rules for foreign origins still hold. */
+    /**
+     * Replaces the URL with another absolute one, and encodes any text in it that is not ASCII. The client's rules for
+     * foreign origins still hold.
+     */
     public Request withUri(URI uri) {
-        return new Request(method, uri, headers, body, attributes);
+        return new Request(method, Urls.encoded(uri), headers, body, attributes);
     }
 
     /** Sets a query parameter, encoded once, in place of those of that name. Null removes them. */

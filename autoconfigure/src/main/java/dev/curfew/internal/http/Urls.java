@@ -40,6 +40,17 @@ public final class Urls {
         return Text.printable(parts[0] + "?" + query);
     }
 
+    /** The URL as it can be sent. {@link URI} lets text outside ASCII stand unencoded. */
+    public static URI encoded(URI uri) {
+        String text = uri.toString();
+        for (int i = 0; i < text.length(); i++) {
+            if (text.charAt(i) > 0x7f) {
+                return Url.parse(text).toUri();
+            }
+        }
+        return uri;
+    }
+
     /** The pairs of a query, still encoded. */
     public static List<String> split(@Nullable String query) {
         return query == null || query.isEmpty() ? List.of() : List.of(query.split("&", -1));
