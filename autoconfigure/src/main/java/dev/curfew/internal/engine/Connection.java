@@ -3,11 +3,8 @@ package dev.curfew.internal.engine;
 import static java.util.Objects.requireNonNull;
 
 import dev.curfew.internal.http.HeaderRules;
-import dev.curfew.internal.http.Streams;
 import dev.curfew.internal.net.Wire;
-import java.io.EOFException;
 import java.io.IOException;
-import java.io.InputStream;
 import java.net.Socket;
 import java.util.LinkedHashSet;
 import java.util.Locale;
@@ -16,7 +13,6 @@ import java.util.function.BooleanSupplier;
 import javax.net.ssl.SSLSession;
 import javax.net.ssl.SSLSocket;
 import org.apache.hc.client5.http.io.ManagedHttpClientConnection;
-import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.ConnectionClosedException;
 import org.apache.hc.core5.http.ContentLengthStrategy;
 import org.apache.hc.core5.http.Header;
@@ -24,14 +20,8 @@ import org.apache.hc.core5.http.HttpException;
 import org.apache.hc.core5.http.HttpMessage;
 import org.apache.hc.core5.http.config.Http1Config;
 import org.apache.hc.core5.http.impl.io.DefaultBHttpClientConnection;
-import org.apache.hc.core5.http.impl.io.DefaultHttpResponseParser;
-import org.apache.hc.core5.http.io.HttpMessageParser;
-import org.apache.hc.core5.http.io.SessionInputBuffer;
-import org.apache.hc.core5.http.message.BasicHeader;
-import org.apache.hc.core5.http.message.LazyLaxLineParser;
 import org.apache.hc.core5.http.message.MessageSupport;
 import org.apache.hc.core5.io.CloseMode;
-import org.apache.hc.core5.util.CharArrayBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** An HTTP/1.1 connection over a {@link Wire}. Closing it never blocks, so the timer and the pool's lock can afford to. */
@@ -45,7 +35,7 @@ final class Connection extends DefaultBHttpClientConnection implements ManagedHt
             .setMaxHeaderCount(300)
             .build();
 
-    private final Head head;
+    private final HeadParser head;
     private @Nullable Wire wire; // guarded by this
     private boolean closed; // guarded by this
     private BooleanSupplier current = () -> true;
@@ -53,11 +43,11 @@ final class Connection extends DefaultBHttpClientConnection implements ManagedHt
     private long idleSince;
 
     Connection() {
-        this(new Head());
+        this(new HeadParser(CONFIG));
     }
 
-    private Connection(Head head) {
-        super(CONFIG, null, null, Connection::bodyLength, null, null, config -> head);
+    private Connection(HeadParser head) {
+        super(CONFIG, null, null, Connection::bodyLength, null, HeadWriter::new, config -> head);
         this.head = head;
     }
 
@@ -98,12 +88,12 @@ final class Connection extends DefaultBHttpClientConnection implements ManagedHt
     }
 
     long headBytesRead() {
-        return head.bytesRead;
+        return head.bytesRead();
     }
 
     /** The bytes that have arrived and have not been read. */
     int buffered() {
-        return head.buffer == null ? 0 : head.buffer.length();
+        return head.buffered();
     }
 
     @Override
@@ -185,38 +175,5 @@ final class Connection extends DefaultBHttpClientConnection implements ManagedHt
         MessageSupport.parseTokens(message, name, token -> tokens.add(token.toLowerCase(Locale.ROOT)));
         tokens.remove("");
         return tokens;
-    }
-
-    /** HttpClient's parser takes the end of the stream for the end of the headers, so a cut answer would look whole. */
-    private static final class Head implements HttpMessageParser<ClassicHttpResponse> {
-
-        private final DefaultHttpResponseParser parser = new DefaultHttpResponseParser(
-                CONFIG,
-                new LazyLaxLineParser() {
-                    @Override
-                    public Header parseHeader(CharArrayBuffer line) throws org.apache.hc.core5.http.ParseException {
-                        // Browsers skip a line that is no header. This one has no name, and is dropped later.
-                        return line.indexOf(':') > 0 ? super.parseHeader(line) : new BasicHeader("", "");
-                    }
-                },
-                null);
-        private @Nullable SessionInputBuffer buffer;
-        private long bytesRead;
-
-        @Override
-        public ClassicHttpResponse parse(SessionInputBuffer buffer, InputStream in) throws IOException, HttpException {
-            this.buffer = buffer;
-            return parser.parse(buffer, new Streams.Input(in) {
-                @Override
-                public int read(byte[] bytes, int offset, int length) throws IOException {
-                    int read = source.read(bytes, offset, length);
-                    if (read < 0) {
-                        throw new EOFException("the server closed the connection");
-                    }
-                    bytesRead += read;
-                    return read;
-                }
-            });
-        }
     }
 }

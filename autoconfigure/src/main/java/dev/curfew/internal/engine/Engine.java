@@ -47,6 +47,7 @@ public final class Engine implements Step.Next, AutoCloseable {
         this.sweeping = workers.regularly(pool::closeExpired);
         this.client = bare(HttpClientBuilder.create())
                 .setRequestExecutor(new Sender())
+                .setConnectionReuseStrategy(new Reuse())
                 .setKeepAliveStrategy(Pool.keepAlive(settings))
                 .setDefaultRequestConfig(RequestConfig.custom()
                         .setProtocolUpgradeEnabled(false)

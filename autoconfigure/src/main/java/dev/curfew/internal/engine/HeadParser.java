@@ -1,0 +1,80 @@
+package dev.curfew.internal.engine;
+
+import dev.curfew.internal.http.Streams;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import org.apache.hc.core5.http.ClassicHttpResponse;
+import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.HttpException;
+import org.apache.hc.core5.http.ParseException;
+import org.apache.hc.core5.http.config.Http1Config;
+import org.apache.hc.core5.http.impl.io.DefaultHttpResponseParser;
+import org.apache.hc.core5.http.io.HttpMessageParser;
+import org.apache.hc.core5.http.io.SessionInputBuffer;
+import org.apache.hc.core5.http.message.BasicHeader;
+import org.apache.hc.core5.http.message.LazyLaxLineParser;
+import org.apache.hc.core5.http.message.StatusLine;
+import org.apache.hc.core5.util.CharArrayBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the heads of one connection's responses with HttpClient's parser. */
+final class HeadParser implements HttpMessageParser<ClassicHttpResponse> {
+
+    private final DefaultHttpResponseParser parser;
+    private @Nullable SessionInputBuffer buffer;
+    private long bytesRead;
+
+    HeadParser(Http1Config config) {
+        parser = new DefaultHttpResponseParser(config, new Lines(), null);
+    }
+
+    @Override
+    public ClassicHttpResponse parse(SessionInputBuffer buffer, InputStream in) throws IOException, HttpException {
+        this.buffer = buffer;
+        return parser.parse(buffer, new Streams.Input(in) {
+            @Override
+            public int read(byte[] bytes, int offset, int length) throws IOException {
+                int read = source.read(bytes, offset, length);
+                if (read < 0) {
+                    // The parser would take it for the end of the headers, and a cut answer would look whole.
+                    throw new EOFException("the server closed the connection");
+                }
+                bytesRead += read;
+                return read;
+            }
+        });
+    }
+
+    long bytesRead() {
+        return bytesRead;
+    }
+
+    /** The bytes that have arrived and have not been read. */
+    int buffered() {
+        return buffer == null ? 0 : buffer.length();
+    }
+
+    private static final class Lines extends LazyLaxLineParser {
+
+        private String lastLine = "";
+        private @Nullable StatusLine lastStatus;
+
+        /** Most answers on a connection begin as the one before did, and the line takes as long to parse as the rest. */
+        @Override
+        public StatusLine parseStatusLine(CharArrayBuffer buffer) throws ParseException {
+            String line = buffer.toString();
+            if (lastStatus == null || !line.equals(lastLine)) {
+                lastStatus = super.parseStatusLine(buffer);
+                lastLine = line;
+            }
+            return lastStatus;
+        }
+
+        /** Browsers skip a line that is no header. This one has no name, and is dropped later. */
+        @Override
+        public Header parseHeader(CharArrayBuffer line) throws ParseException {
+            return line.indexOf(':') > 0 ? super.parseHeader(line) : new BasicHeader("", "");
+        }
+    }
+}
