@@ -48,7 +48,10 @@ final class Sender extends HttpRequestExecutor {
         scope.check();
         if (connection.isReused()) {
             boolean trusted = exchange.isRepeatable() && connection.idleNanos() < TRUSTED_IDLE_NANOS;
-            if (!connection.isCurrent() || connection.buffered() > 0 || (!trusted && !wire.isQuiet())) {
+            if (!connection.isCurrent()
+                    || connection.buffered() > 0
+                    || wire.hasUnread()
+                    || (!trusted && !wire.isQuiet())) {
                 throw new StaleConnection(false);
             }
         }

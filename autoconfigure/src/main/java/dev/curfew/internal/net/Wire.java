@@ -28,6 +28,7 @@ public final class Wire extends SocketFacade {
 
     private final SocketChannel channel;
     private final Workers workers;
+    private final ReadAhead ahead = new ReadAhead(this::readChannel);
     private volatile long blockedSince = NOT_BLOCKED;
     private volatile boolean reading;
     private volatile boolean closing;
@@ -60,6 +61,11 @@ public final class Wire extends SocketFacade {
         } catch (IOException e) {
             return false;
         }
+    }
+
+    /** Whether bytes have been taken from the kernel and not yet read. */
+    public boolean hasUnread() {
+        return ahead.hasUnread();
     }
 
     /** Whether to keep {@link #blockedNanos()}, which costs a clock reading for each transfer. */
@@ -98,19 +104,25 @@ public final class Wire extends SocketFacade {
         } catch (IOException | UnsupportedOperationException e) {
             // Closed already, or a kind of socket with nothing to linger for.
         }
-        Streams.closeQuietly(channel);
+        closeNow();
     }
 
     @Override
     public void close() {
         if (!closing) {
-            Streams.closeQuietly(channel);
+            closeNow();
         }
+    }
+
+    private void closeNow() {
+        Streams.closeQuietly(channel);
+        ahead.close();
     }
 
     /** Lets go of the last reader's array, which an idle connection must not keep alive. */
     public void rest() {
         window = null;
+        ahead.rest();
     }
 
     @Override
@@ -118,21 +130,24 @@ public final class Wire extends SocketFacade {
         return new Streams.Input(InputStream.nullInputStream()) {
             @Override
             public int read(byte[] buffer, int offset, int length) throws IOException {
-                ByteBuffer target = windowOn(buffer);
-                int read;
-                begin();
-                reading = true;
-                try {
-                    read = channel.read(target.limit(offset + Math.min(length, MAX_TRANSFER))
-                            .position(offset));
-                } finally {
-                    reading = false;
-                    end();
-                }
+                int read = ahead.read(windowOn(buffer)
+                        .limit(offset + Math.min(length, MAX_TRANSFER))
+                        .position(offset));
                 checkOpen(); // or the wake-up would pass for the end of a body
                 return read;
             }
         };
+    }
+
+    private int readChannel(ByteBuffer target) throws IOException {
+        begin();
+        reading = true;
+        try {
+            return channel.read(target);
+        } finally {
+            reading = false;
+            end();
+        }
     }
 
     @Override
