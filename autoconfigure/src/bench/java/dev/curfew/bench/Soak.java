@@ -102,9 +102,10 @@ public final class Soak extends Rig {
         } else if (dice < 420 && request.method().equals("GET")) {
             request.reply(302, "", "Location: " + request.target());
         } else {
+            // The blanks make a body large enough to be read ahead.
             request.reply(
                     200,
-                    "{\"code\":0,\"data\":\"" + request.target() + "\"}",
+                    " ".repeat(dice >= 9_980 ? 700_000 : 0) + "{\"code\":0,\"data\":\"" + request.target() + "\"}",
                     "Content-Type: application/json",
                     "Set-Cookie: s=1; Path=/",
                     "Cache-Control: max-age=" + dice % 2);

@@ -50,7 +50,12 @@ interface Waiter {
         return switch (kind) {
             case ASYNC, BLOCKING -> curfew(url, kind);
             case OK_ASYNC, OK_BLOCKING -> okHttp(url, kind == Kind.OK_ASYNC);
-            case SOCKET -> blocking(due -> read(port, due));
+            case SOCKET -> {
+                read(
+                        port,
+                        System.nanoTime() + 500_000_000); // or the first round would time a queue at the class loader
+                yield blocking(due -> read(port, due));
+            }
         };
     }
 
