@@ -51,9 +51,8 @@ interface Waiter {
             case ASYNC, BLOCKING -> curfew(url, kind);
             case OK_ASYNC, OK_BLOCKING -> okHttp(url, kind == Kind.OK_ASYNC);
             case SOCKET -> {
-                read(
-                        port,
-                        System.nanoTime() + 500_000_000); // or the first round would time a queue at the class loader
+                // Once beforehand, or the first round would time a queue at the class loader.
+                read(port, System.nanoTime() + 500_000_000);
                 yield blocking(due -> read(port, due));
             }
         };

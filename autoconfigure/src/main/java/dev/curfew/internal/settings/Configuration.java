@@ -21,8 +21,7 @@ public final class Configuration {
 
     public Configuration(ConfigurableEnvironment environment) {
         Sources sources = new Sources(problems);
-        Tree all = Values.convert(
-                sources.read(environment), Shape.ROOT, environment::resolveRequiredPlaceholders, problems);
+        Tree all = Values.convert(sources.read(environment), environment::resolveRequiredPlaceholders, problems);
         // Even a client whose every key is wrong, so that its faults are reported and not its absence.
         sources.clientNames().forEach(name -> clients.put(name, new Tree(Shape.CLIENT)));
         defaults = all.under(List.of("defaults"));
@@ -83,8 +82,7 @@ public final class Configuration {
 
     /** A client that is created at run time. */
     public ClientSpec client(String name, Map<String, ?> settings, List<Problem> found) {
-        return layer(
-                name, Values.convert(new Sources(found).read(settings), Shape.CLIENT, UnaryOperator.identity(), found));
+        return layer(name, Values.convert(new Sources(found).read(settings), UnaryOperator.identity(), found));
     }
 
     private ClientSpec layer(String name, Tree own) {

@@ -25,6 +25,10 @@ final class Tree {
         this.shape = shape;
     }
 
+    Shape shape() {
+        return shape;
+    }
+
     void put(List<String> path, Written value) {
         int last = path.size() - 1;
         if (shape.at(path.subList(0, last)).isHeaderMap()) {

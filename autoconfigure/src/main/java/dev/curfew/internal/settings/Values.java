@@ -45,7 +45,8 @@ final class Values {
     private Values() {}
 
     /** Leaves out the values that it finds a problem with. */
-    static Tree convert(Tree written, Shape root, UnaryOperator<String> placeholders, List<Problem> problems) {
+    static Tree convert(Tree written, UnaryOperator<String> placeholders, List<Problem> problems) {
+        Shape root = written.shape();
         Tree converted = new Tree(root);
         written.forEach((path, value) -> {
             try {
