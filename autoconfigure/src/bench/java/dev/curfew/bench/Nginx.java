@@ -1,8 +1,14 @@
 package dev.curfew.bench;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
 import dev.curfew.support.Certificates;
 import dev.curfew.support.Ports;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.net.SocketTimeoutException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -41,6 +47,9 @@ final class Nginx implements AutoCloseable {
                     listen 127.0.0.1:%d; listen 127.0.0.1:%d ssl; ssl_protocols TLSv1.3; ssl_certificate server.pem; ssl_certificate_key server.pem;
                     # The kernel tunes each connection its own way, by more than the clients differ, so each client gets many.
                     location /large { root .; keepalive_requests 10; }
+                    # A plain return would answer before the body has arrived, which no real server can. The mirror waits for it.
+                    location = /books { client_body_buffer_size 128k; mirror /nowhere; empty_gif; error_page 405 = /books/7; }
+                    location = /nowhere { return 204; }
                     location / { return 200 '{"id":7,"title":"Dune"}'; }
                   }
                 }
@@ -49,6 +58,16 @@ final class Nginx implements AutoCloseable {
                 .inheritIO()
                 .start();
         Ports.awaitListening(port);
+    }
+
+    /** Whether a POST that lacks its last byte goes unanswered. */
+    boolean waitsForBodies() throws IOException {
+        try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
+            socket.getOutputStream()
+                    .write("POST /books HTTP/1.1\r\nHost: a\r\nContent-Length: 2\r\n\r\n[".getBytes(US_ASCII));
+            socket.setSoTimeout(300);
+            return catchThrowable(socket.getInputStream()::read) instanceof SocketTimeoutException;
+        }
     }
 
     String url(boolean tls) {

@@ -15,6 +15,7 @@ import java.util.TreeMap;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.springframework.util.Assert;
 
 /** Lets the peers take turns, and compares each with bare HttpClient in the same round, so that noise cancels out. */
 final class Speed {
@@ -48,6 +49,7 @@ final class Speed {
         for (int fork = 0; fork < FORKS; fork++) {
             List<Process> runners = new ArrayList<>();
             try (Nginx nginx = new Nginx()) {
+                Assert.state(nginx.waitsForBodies(), "nginx answers a POST before its end");
                 for (String peer : PEERS) {
                     runners.add(start(peer, scenario, nginx));
                     warmUp(runners.get(runners.size() - 1));
