@@ -9,6 +9,7 @@ import dev.curfew.Registration;
 import dev.curfew.Request;
 import dev.curfew.internal.call.Abort;
 import dev.curfew.internal.call.Scope;
+import dev.curfew.internal.http.BytesBody;
 import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.net.ProxyServer;
 import dev.curfew.internal.net.Wire;
@@ -24,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One request on one connection, from the lease to the release. It is also the context that HttpClient hands around. */
 final class Exchange extends HttpClientContext {
+
+    /** Up to here a body leaves with its head, since both fit the connection's own buffer. */
+    private static final int SMALL_BODY_BYTES = 4096;
 
     private final Request request;
     private final Origin target;
@@ -68,6 +72,11 @@ final class Exchange extends HttpClientContext {
 
     boolean isRepeatable() {
         return repeatable;
+    }
+
+    /** Whether the request would take several writes, and no source or listener can make one wait for the next. */
+    boolean hasLargeBodyAtHand() {
+        return request.body() instanceof BytesBody body && body.contentLength() > SMALL_BODY_BYTES;
     }
 
     boolean isAborted() {

@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import dev.curfew.Phase;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.net.Wire;
+import java.io.Closeable;
 import java.io.IOException;
 import org.apache.hc.core5.http.ClassicHttpRequest;
 import org.apache.hc.core5.http.ClassicHttpResponse;
@@ -74,7 +75,8 @@ final class Sender extends HttpRequestExecutor {
 
     private static ClassicHttpResponse exchange(ClassicHttpRequest request, Connection connection, Exchange exchange)
             throws IOException, HttpException {
-        try {
+        try (Closeable gathering =
+                exchange.hasLargeBodyAtHand() ? connection.wire().gatherWrites() : null) {
             connection.sendRequestHeader(request);
             connection.sendRequestEntity(request);
             connection.flush();

@@ -2,28 +2,17 @@ package dev.curfew.internal.net;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.Deque;
-import java.util.concurrent.ConcurrentLinkedDeque;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a large body that arrives fast in few system calls, whatever size its reader asks for. It borrows one of a few
- * shared buffers for as long as that holds unread bytes, and reads straight through when none is free.
+ * Reads a large body that arrives fast in few system calls, whatever size its reader asks for. Once a buffer's worth
+ * has been read, it borrows one for as long as that holds unread bytes, and reads straight through when none is free.
  */
 final class ReadAhead {
 
-    /** The size of a buffer, and how much must be read before one is worth borrowing. */
-    private static final int BYTES = 256 * 1024;
-
     /** Less than this in one read means that the reader keeps up, and would hold a buffer only to wait. */
     private static final int BACKLOG_BYTES = 32 * 1024;
-
-    /** Few, because a buildpack may give the whole application 10 MB of direct memory. */
-    private static final Semaphore PERMITS = new Semaphore(8);
-
-    private static final Deque<ByteBuffer> SPARES = new ConcurrentLinkedDeque<>();
 
     interface Source {
         int read(ByteBuffer target) throws IOException;
@@ -42,9 +31,9 @@ final class ReadAhead {
     }
 
     int read(ByteBuffer target) throws IOException {
-        if (readStraight >= BYTES && target.hasRemaining()) {
+        if (readStraight >= SharedBuffers.BYTES && target.hasRemaining()) {
             ByteBuffer buffer = unread.getAndSet(null);
-            if (buffer != null || (buffer = borrow()) != null) {
+            if (buffer != null || (buffer = SharedBuffers.borrow()) != null) {
                 return readThrough(buffer, target);
             }
         }
@@ -85,7 +74,7 @@ final class ReadAhead {
             if (buffer.limit() < BACKLOG_BYTES) {
                 readStraight = 0;
             }
-            giveBack(buffer);
+            SharedBuffers.giveBack(buffer);
         }
     }
 
@@ -105,25 +94,7 @@ final class ReadAhead {
         closed = true;
         ByteBuffer buffer = unread.getAndSet(null);
         if (buffer != null) {
-            giveBack(buffer);
+            SharedBuffers.giveBack(buffer);
         }
-    }
-
-    /** An empty buffer, or null if all are in use. */
-    private static @Nullable ByteBuffer borrow() {
-        if (!PERMITS.tryAcquire()) {
-            return null;
-        }
-        ByteBuffer spare = SPARES.poll();
-        try {
-            return (spare != null ? spare : ByteBuffer.allocateDirect(BYTES)).limit(0);
-        } catch (OutOfMemoryError e) {
-            return null; // direct memory is short, and the permit stays taken so that this is not tried for ever
-        }
-    }
-
-    private static void giveBack(ByteBuffer buffer) {
-        SPARES.push(buffer);
-        PERMITS.release();
     }
 }

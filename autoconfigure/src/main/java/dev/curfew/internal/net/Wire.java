@@ -2,6 +2,7 @@ package dev.curfew.internal.net;
 
 import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.http.Streams;
+import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -29,6 +30,7 @@ public final class Wire extends SocketFacade {
     private final SocketChannel channel;
     private final Workers workers;
     private final ReadAhead ahead = new ReadAhead(this::readChannel);
+    private final WriteBehind behind = new WriteBehind(this::writeChannel, MAX_TRANSFER);
     private volatile long blockedSince = NOT_BLOCKED;
     private volatile boolean reading;
     private volatile boolean closing;
@@ -152,21 +154,24 @@ public final class Wire extends SocketFacade {
 
     @Override
     public OutputStream getOutputStream() {
-        return new Streams.Output() {
-            @Override
-            public void write(byte[] buffer, int offset, int length) throws IOException {
-                try {
-                    for (int done = 0; done < length; ) {
-                        checkOpen();
-                        begin();
-                        done += channel.write(
-                                ByteBuffer.wrap(buffer, offset + done, Math.min(length - done, MAX_TRANSFER)));
-                    }
-                } finally {
-                    end();
-                }
+        return behind;
+    }
+
+    /** Joins the writes that follow into few packets, until the handle is closed. Only the writing thread may close it. */
+    public Closeable gatherWrites() {
+        return behind.gather();
+    }
+
+    private void writeChannel(ByteBuffer source) throws IOException {
+        try {
+            while (source.hasRemaining()) {
+                checkOpen();
+                begin();
+                channel.write(source);
             }
-        };
+        } finally {
+            end();
+        }
     }
 
     /** A download is read into one array again and again, which then needs only one wrapper. */
