@@ -13,6 +13,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.http.HttpMethod;
 
 /** The first lines of requests and responses, and what they mean for the connection. */
 class HeadsTest extends Rig {
@@ -59,6 +60,50 @@ class HeadsTest extends Rig {
         api.intercept((request, chain) -> chain.proceed(request.withAddedHeader("X", "a" + (char) c + "Y: b")));
         assertThatIllegalArgumentException().isThrownBy(api.get("/")::send).withMessageContaining("at index 1");
         assertThat(server.count()).isZero();
+    }
+
+    @Test
+    void theHostComesFirstAndOnce() {
+        Server server = okServer();
+        CurfewClient api = client(server, "headers.X-A=1");
+        api.get("/").send();
+        assertThat(server.last().headerLines()).startsWith("Host: 127.0.0.1:" + server.port());
+        api.get("/").header("host", "virtual.test").send();
+        assertThat(server.last().headerLines()).startsWith("Host: virtual.test");
+        assertThat(server.last().header("Host")).isEqualTo("virtual.test");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "TRACE,   Authorization, secret,  , header Authorization",
+        "trace,   Authorization, secret,  , header Authorization",
+        "TRACE,   cookie,        secret,  , header Cookie",
+        "TRACE,   X-A,           1,      x, has a body",
+        "OPTIONS, Content-Type,  ,       x, needs a Content-Type",
+        "options, Content-Type,  ,       x, needs a Content-Type"
+    })
+    void aRequestThatItsMethodForbidsIsTheCallersMistake(
+            String method, String header, String value, String body, String cause) {
+        Server server = okServer();
+        CurfewClient api = client(server, "retry.max-retries=2");
+        api.intercept((request, chain) -> chain.proceed(request.withHeader(header, value)));
+        Call call = api.request(HttpMethod.valueOf(method), "/");
+        assertThatIllegalArgumentException()
+                .isThrownBy((body == null ? call : call.body(body))::send)
+                .withMessageContaining(cause)
+                .withMessageNotContaining("secret");
+        assertThat(server.connections()).isZero();
+        assertAllGivenBack(api);
+    }
+
+    @Test
+    void aTraceThatSkipsTheClientsCredentialsIsSent() {
+        Server server = okServer();
+        client(server, "auth.bearer.token=secret")
+                .request(HttpMethod.TRACE, "/")
+                .skipAuth()
+                .send();
+        assertThat(server.last().method()).isEqualTo("TRACE");
     }
 
     @Test

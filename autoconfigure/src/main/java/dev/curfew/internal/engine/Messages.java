@@ -7,6 +7,7 @@ import dev.curfew.RequestBody;
 import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.net.ProxyServer;
 import java.util.Iterator;
+import java.util.List;
 import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
 import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.net.URIAuthority;
@@ -19,13 +20,18 @@ final class Messages {
     private Messages() {}
 
     static HttpUriRequestBase toMessage(Request request, Origin target, @Nullable ProxyServer proxy, Runnable abort) {
+        checkSendable(request);
         HttpUriRequestBase message = new HttpUriRequestBase(request.method().name(), request.uri());
         message.setAuthority(new URIAuthority(target.host(), target.hasDefaultPort() ? -1 : target.port()));
+        // First, as RFC 9110 asks in section 7.2.
+        message.addHeader(
+                HttpHeaders.HOST, requireNonNullElse(request.header(HttpHeaders.HOST), message.getAuthority()));
         request.forEachHeader((name, value) -> {
             // How a body is framed is the connection's business; a wrong hand-set value would corrupt it.
             if (!name.equalsIgnoreCase(HttpHeaders.CONTENT_LENGTH)
                     && !name.equalsIgnoreCase(HttpHeaders.TRANSFER_ENCODING)
-                    && !name.equalsIgnoreCase(HttpHeaders.EXPECT)) {
+                    && !name.equalsIgnoreCase(HttpHeaders.EXPECT)
+                    && !name.equalsIgnoreCase(HttpHeaders.HOST)) {
                 message.addHeader(name, value);
             }
         });
@@ -40,6 +46,26 @@ final class Messages {
             message.setEntity(new Upload(body, abort));
         }
         return message;
+    }
+
+    /** HttpClient would refuse these only after connecting, and as a fault of the network, which is then retried. */
+    private static void checkSendable(Request request) {
+        String method = request.method().name();
+        if (method.equalsIgnoreCase("TRACE")) {
+            if (request.body() != null) {
+                throw new IllegalArgumentException(request + " has a body, which a TRACE cannot have. Remove it.");
+            }
+            for (String secret : List.of(HttpHeaders.AUTHORIZATION, HttpHeaders.COOKIE)) {
+                if (request.header(secret) != null) {
+                    throw new IllegalArgumentException(request + " has the header " + secret
+                            + ", which the server would echo. Send a TRACE without credentials or cookies.");
+                }
+            }
+        } else if (method.equalsIgnoreCase("OPTIONS")
+                && request.body() != null
+                && request.header(HttpHeaders.CONTENT_TYPE) == null) {
+            throw new IllegalArgumentException(request + " has a body, so it needs a Content-Type.");
+        }
     }
 
     static HttpHeaders headersOf(org.apache.hc.core5.http.HttpResponse response) {
