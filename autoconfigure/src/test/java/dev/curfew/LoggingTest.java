@@ -3,6 +3,8 @@ package dev.curfew;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
 import dev.curfew.auth.Token;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
@@ -15,6 +17,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.slf4j.LoggerFactory;
 import org.springframework.boot.restclient.autoconfigure.RestClientAutoConfiguration;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
@@ -79,6 +83,29 @@ class LoggingTest extends Rig {
         assertThat(output)
                 .contains("\"ok\":1", "client_secret=***", "<-- failed")
                 .doesNotContain("MARKER");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"cache.enabled=false", "cache.enabled=true", "proxy.url=u:MARKER@127.0.0.1:%d"})
+    void noSecretShowsInTheLogsOfTheLibrariesBelow(String setting, CapturedOutput output) {
+        Server server = server(request -> request.reply(200, "", "Set-Cookie: s=MARKER"));
+        CurfewClient api = client(
+                server,
+                setting.formatted(server.port()),
+                "cookies.enabled=true",
+                "auth.api-key.query=key",
+                "auth.api-key.value=MARKER");
+        Logger root = (Logger) LoggerFactory.getLogger(Logger.ROOT_LOGGER_NAME);
+        Level before = root.getLevel();
+        root.setLevel(Level.TRACE);
+        try {
+            api.get("/first?a=MARKER").header("X-Odd", "MARKER").fetch(String.class);
+            api.post("/second").form(Map.of("password", "MARKER")).send();
+        } finally {
+            root.setLevel(before);
+        }
+        assertThat(server.targets().get(0)).endsWith("/first?a=MARKER&key=MARKER");
+        assertThat(output).contains("MainClientExec", "/second").doesNotContain("MARKER");
     }
 
     @Test

@@ -57,6 +57,10 @@ final class Exchange extends HttpClientContext {
         return (Exchange) context;
     }
 
+    Request request() {
+        return request;
+    }
+
     Origin target() {
         return target;
     }

@@ -10,6 +10,7 @@ import java.util.Iterator;
 import java.util.List;
 import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
 import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.HttpRequest;
 import org.apache.hc.core5.net.URIAuthority;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
@@ -19,9 +20,13 @@ final class Messages {
 
     private Messages() {}
 
+    /** The message lacks its query until {@link #addQuery}, since HttpClient logs it at DEBUG, and it may hold a key. */
     static HttpUriRequestBase toMessage(Request request, Origin target, @Nullable ProxyServer proxy, Runnable abort) {
         checkSendable(request);
         HttpUriRequestBase message = new HttpUriRequestBase(request.method().name(), request.uri());
+        if (request.uri().getRawQuery() != null) {
+            message.setPath(message.getPath().substring(0, message.getPath().indexOf('?')));
+        }
         message.setAuthority(new URIAuthority(target.host(), target.hasDefaultPort() ? -1 : target.port()));
         // First, as RFC 9110 asks in section 7.2.
         message.addHeader(
@@ -46,6 +51,13 @@ final class Messages {
             message.setEntity(new Upload(body, abort));
         }
         return message;
+    }
+
+    static void addQuery(Request request, HttpRequest message) {
+        String query = request.uri().getRawQuery();
+        if (query != null) {
+            message.setPath(message.getPath() + "?" + query);
+        }
     }
 
     /** HttpClient would refuse these only after connecting, and as a fault of the network, which is then retried. */

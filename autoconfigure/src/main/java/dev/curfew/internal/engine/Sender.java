@@ -56,6 +56,7 @@ final class Sender extends HttpRequestExecutor {
                 throw new StaleConnection(false);
             }
         }
+        Messages.addQuery(exchange.request(), request);
         exchange.begin(connection);
         long readBefore = connection.headBytesRead();
         try {
