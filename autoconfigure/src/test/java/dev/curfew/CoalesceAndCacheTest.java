@@ -184,6 +184,34 @@ class CoalesceAndCacheTest extends Rig {
         assertThat(response.headers().toString()).doesNotContain("max-age");
     }
 
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "Content-Type | text/plain; charset=utf8mb4",
+                "Content-Type | text/plain; charset='UTF-8'",
+                "ETag         | ''",
+                "ETag         | W/",
+                "ETag         | unquoted"
+            })
+    void aHeaderThatTheCacheCannotReadIsKeptAllTheSame(String name, String value) {
+        Call call = client(counting(name + ": " + value), "cache.ttl=10m").get("/");
+        for (int i = 0; i < 2; i++) {
+            Response<String> response = call.send(String.class);
+            assertThat(response.body()).isEqualTo("1");
+            assertThat(response.headers().headerNames()).isSubsetOf(name, "Content-Length", "Date", "Age");
+            assertThat(response.headers().get(name)).containsExactly(value);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"ETag: \"a\u007fb\"", "Last-Modified: Mon, 28 Feb\u00012028 23:59:59 GMT"})
+    void aValidatorThatCannotBeSentBackIsNotUsed(String header) {
+        Call call = client(counting(header, "Cache-Control: max-age=0"), "cache.enabled=true")
+                .get("/");
+        assertThat(List.of(call.fetch(String.class), call.fetch(String.class))).containsExactly("1", "2");
+    }
+
     @Test
     void oneIdentitysResponseIsNeverServedToAnother() {
         bean("source", TokenSource.class, previous -> Token.of("first"));

@@ -11,20 +11,17 @@ import dev.curfew.internal.call.Failures;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
 import dev.curfew.internal.http.Durations;
-import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.Methods;
 import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.http.Url;
 import dev.curfew.internal.settings.ClientSettings;
 import java.io.IOException;
-import java.io.InputStream;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.regex.Pattern;
 import org.apache.hc.client5.http.cache.HttpCacheContext;
 import org.apache.hc.client5.http.classic.ExecChainHandler;
 import org.apache.hc.client5.http.impl.ChainElement;
@@ -36,9 +33,7 @@ import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpHost;
 import org.apache.hc.core5.http.config.NamedElementChain;
-import org.apache.hc.core5.http.io.entity.BasicHttpEntity;
 import org.apache.hc.core5.http.message.BasicClassicHttpRequest;
-import org.apache.hc.core5.http.message.BasicClassicHttpResponse;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
@@ -50,8 +45,6 @@ import org.springframework.http.HttpMethod;
 public final class CacheStep implements Step {
 
     private static final HttpHost NOWHERE = new HttpHost("cache.invalid");
-    private static final String OUR_MARK = ", curfew";
-    private static final Pattern FRESHNESS = Pattern.compile("(?i)max-age|no-cache|no-store");
     private static final Set<String> FOR_THE_CACHE =
             Set.of("cache-control", "pragma", "if-none-match", "if-modified-since");
 
@@ -116,7 +109,7 @@ public final class CacheStep implements Step {
             if (context.failure != null && !hit) {
                 throw context.failure; // in place of the 504 that the cache makes up
             }
-            return toResponse(response).withUri(request.uri()).withFromCache(hit);
+            return CacheMessages.fromCache(response).withUri(request.uri()).withFromCache(hit);
         } catch (IOException e) {
             throw context.failure != null ? context.failure : Failures.of(scope, e);
         }
@@ -162,41 +155,7 @@ public final class CacheStep implements Step {
             throw new IOException(e); // the only kind of failure that stale-if-error applies to
         }
         lookup.backendStatus = answer.status();
-        ClassicHttpResponse response = new BasicClassicHttpResponse(answer.status());
-        answer.headers().forEach((name, values) -> values.forEach(value -> response.addHeader(name, value)));
-        if (ttlSeconds > 0
-                && answer.status() == 200
-                && !answer.headers().containsHeader(HttpHeaders.EXPIRES)
-                && !FRESHNESS
-                        .matcher(answer.headers()
-                                .getOrEmpty(HttpHeaders.CACHE_CONTROL)
-                                .toString())
-                        .find()) {
-            response.addHeader(HttpHeaders.CACHE_CONTROL, "max-age=" + ttlSeconds + OUR_MARK);
-        } else if (answer.status() == 200
-                && (response.containsHeader(HttpHeaders.ETAG) || response.containsHeader(HttpHeaders.LAST_MODIFIED))) {
-            // Otherwise the cache keeps nothing that is stale at once, though it could be revalidated.
-            response.addHeader(HttpHeaders.CACHE_CONTROL, "private" + OUR_MARK);
-        }
-        response.setEntity(new BasicHttpEntity(
-                answer.bodyAsStream(),
-                HeaderRules.contentLength(answer.headers().getFirst(HttpHeaders.CONTENT_LENGTH)),
-                null));
-        return response;
-    }
-
-    private static RawResponse toResponse(ClassicHttpResponse response) throws IOException {
-        for (Header control : response.getHeaders(HttpHeaders.CACHE_CONTROL)) {
-            if (control.getValue().endsWith(OUR_MARK)) {
-                response.removeHeader(control);
-            }
-        }
-        return RawResponse.of(
-                response.getCode(),
-                Messages.headersOf(response),
-                response.getEntity() == null
-                        ? InputStream.nullInputStream()
-                        : response.getEntity().getContent());
+        return CacheMessages.toCache(answer, ttlSeconds);
     }
 
     private static final class Lookup extends HttpCacheContext {

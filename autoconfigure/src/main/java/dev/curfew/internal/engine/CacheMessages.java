@@ -1,0 +1,76 @@
+package dev.curfew.internal.engine;
+
+import dev.curfew.RawResponse;
+import dev.curfew.internal.http.HeaderRules;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.regex.Pattern;
+import org.apache.hc.core5.http.ClassicHttpResponse;
+import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.io.entity.BasicHttpEntity;
+import org.apache.hc.core5.http.message.BasicClassicHttpResponse;
+import org.springframework.http.HttpHeaders;
+
+/** Shows a response to HttpClient's cache in the form that it needs, and undoes that when the response comes back. */
+final class CacheMessages {
+
+    private static final String OUR_MARK = ", curfew";
+
+    /** Put before a header's name, so that the cache keeps it without reading it. No server's name has a colon. */
+    private static final String UNREAD = "unread:";
+
+    private static final Pattern FRESHNESS = Pattern.compile("(?i)max-age|no-cache|no-store");
+    private static final Pattern ENTITY_TAG = Pattern.compile("(W/)?\"[\\t !#-~\\xa0-\\xff]*\"");
+    private static final Pattern ASCII_TEXT = Pattern.compile("[ -~]+");
+
+    private CacheMessages() {}
+
+    /** {@code ttlSeconds} is the freshness of a response that names none, or zero. */
+    static ClassicHttpResponse toCache(RawResponse answer, long ttlSeconds) {
+        HttpHeaders headers = answer.headers();
+        ClassicHttpResponse response = new BasicClassicHttpResponse(answer.status());
+        headers.forEach((name, values) ->
+                values.forEach(value -> response.addHeader(isReadable(name, value) ? name : UNREAD + name, value)));
+        if (ttlSeconds > 0
+                && answer.status() == 200
+                && !headers.containsHeader(HttpHeaders.EXPIRES)
+                && !FRESHNESS
+                        .matcher(headers.getOrEmpty(HttpHeaders.CACHE_CONTROL).toString())
+                        .find()) {
+            response.addHeader(HttpHeaders.CACHE_CONTROL, "max-age=" + ttlSeconds + OUR_MARK);
+        } else if (answer.status() == 200
+                && (response.containsHeader(HttpHeaders.ETAG) || response.containsHeader(HttpHeaders.LAST_MODIFIED))) {
+            // Otherwise the cache keeps nothing that is stale at once, though it could be revalidated.
+            response.addHeader(HttpHeaders.CACHE_CONTROL, "private" + OUR_MARK);
+        }
+        response.setEntity(new BasicHttpEntity(
+                answer.bodyAsStream(), HeaderRules.contentLength(headers.getFirst(HttpHeaders.CONTENT_LENGTH)), null));
+        return response;
+    }
+
+    /** The cache throws on a charset that Java lacks and on an empty tag, and would send back a validator as it came. */
+    private static boolean isReadable(String name, String value) {
+        if (name.equalsIgnoreCase(HttpHeaders.ETAG)) {
+            return ENTITY_TAG.matcher(value).matches();
+        } else if (name.equalsIgnoreCase(HttpHeaders.LAST_MODIFIED)) {
+            return ASCII_TEXT.matcher(value).matches();
+        }
+        return !name.equalsIgnoreCase(HttpHeaders.CONTENT_TYPE);
+    }
+
+    static RawResponse fromCache(ClassicHttpResponse response) throws IOException {
+        HttpHeaders headers = new HttpHeaders();
+        for (Header header : response.getHeaders()) {
+            String name = header.getName();
+            if (!(name.equals(HttpHeaders.CACHE_CONTROL) && header.getValue().endsWith(OUR_MARK))) {
+                headers.add(name.startsWith(UNREAD) ? name.substring(UNREAD.length()) : name, header.getValue());
+            }
+        }
+        return RawResponse.of(
+                response.getCode(),
+                headers,
+                response.getEntity() == null
+                        ? InputStream.nullInputStream()
+                        : response.getEntity().getContent());
+    }
+}
