@@ -9,6 +9,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.http.HttpMethod;
 
 class RedirectsAndCookiesTest extends Rig {
@@ -134,5 +135,14 @@ class RedirectsAndCookiesTest extends Rig {
         api.get("/logout").send();
         assertThat(api.get("/private").header("Cookie", "own=1").fetch(String.class))
                 .isEqualTo("own=1; p=1; XSRF-TOKEN=a%3D a=");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"Wed, 31 Feb 2001 00:00:00 GMT", "Session", "-1", ""})
+    void anExpiryThatIsNoDateIsIgnoredAndItsCookieKept(String expires) {
+        Server server = server(request -> request.reply(200, "", "Set-Cookie: s=1; expires=" + expires + "; Path=/in"));
+        CurfewClient api = client(server, "cookies.enabled=true");
+        List.of("/", "/in", "/out").forEach(path -> api.get(path).send());
+        assertThat(server.requests()).map(request -> request.header("Cookie")).containsExactly(null, "s=1", null);
     }
 }

@@ -5,12 +5,14 @@ import static java.util.Objects.requireNonNullElse;
 import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.Origin;
 import java.net.URI;
+import java.time.DateTimeException;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.regex.Pattern;
 import org.apache.hc.client5.http.cookie.Cookie;
 import org.apache.hc.client5.http.cookie.CookieOrigin;
 import org.apache.hc.client5.http.cookie.CookieSpec;
@@ -27,6 +29,7 @@ public final class CookieJar {
     private static final int MAX_COOKIES = 3000;
 
     private static final int MAX_COOKIE_LENGTH = 4096;
+    private static final Pattern EXPIRES = Pattern.compile("(?i);\\s*expires\\s*=[^;]*");
 
     private final CookieSpec spec = new RFC6265CookieSpecFactory(
                     RFC6265CookieSpecFactory.CompatibilityLevel.RELAXED, PublicSuffixMatcherLoader.getDefault())
@@ -70,9 +73,7 @@ public final class CookieJar {
         for (String header : setCookies) {
             try {
                 HeaderRules.check("Set-Cookie", header);
-                for (Cookie cookie : header.length() > MAX_COOKIE_LENGTH
-                        ? List.<Cookie>of()
-                        : spec.parse(new BasicHeader("Set-Cookie", header), cookieOrigin(uri))) {
+                for (Cookie cookie : header.length() > MAX_COOKIE_LENGTH ? List.<Cookie>of() : parse(header, uri)) {
                     spec.validate(cookie, cookieOrigin(uri));
                     put(
                             new Key(
@@ -85,6 +86,16 @@ public final class CookieJar {
             } catch (MalformedCookieException | IllegalArgumentException e) {
                 // A browser ignores it too.
             }
+        }
+    }
+
+    /** A date that is none costs a cookie only its expiry (section 5.2.1), where HttpClient would fail. */
+    private List<Cookie> parse(String header, URI uri) throws MalformedCookieException {
+        try {
+            return spec.parse(new BasicHeader("Set-Cookie", header), cookieOrigin(uri));
+        } catch (MalformedCookieException | DateTimeException e) {
+            return spec.parse(
+                    new BasicHeader("Set-Cookie", EXPIRES.matcher(header).replaceAll("")), cookieOrigin(uri));
         }
     }
 
