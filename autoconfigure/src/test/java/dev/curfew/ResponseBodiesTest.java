@@ -10,13 +10,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import com.github.luben.zstd.Zstd;
+import dev.curfew.support.DamagedAnswer;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.math.BigDecimal;
-import java.nio.ByteBuffer;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -62,18 +62,6 @@ class ResponseBodiesTest extends Rig {
         return out.toByteArray();
     }
 
-    /** One uncompressed meta-block (RFC 7932), since the library only decodes. */
-    private static byte[] brotli() {
-        int header = ((JSON.length - 1) << 4) | (1 << 20);
-        return ByteBuffer.allocate(JSON.length + 4)
-                .put((byte) header)
-                .put((byte) (header >> 8))
-                .put((byte) (header >> 16))
-                .put(JSON)
-                .put((byte) 3)
-                .array();
-    }
-
     static Stream<Arguments> codings() throws IOException {
         return Stream.of(
                 Arguments.of("gzip", gzip(JSON)),
@@ -81,7 +69,7 @@ class ResponseBodiesTest extends Rig {
                 Arguments.of("deflate", deflate(false)),
                 Arguments.of("deflate", deflate(true)),
                 Arguments.of("gzip, gzip", gzip(gzip(JSON))),
-                Arguments.of("br", brotli()),
+                Arguments.of("br", DamagedAnswer.brotli(JSON)),
                 Arguments.of("zstd", Zstd.compress(JSON)),
                 Arguments.of("identity", JSON),
                 Arguments.of("UTF-8", JSON));

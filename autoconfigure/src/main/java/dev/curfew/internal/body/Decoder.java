@@ -25,7 +25,6 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.core.io.InputStreamSource;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.MediaType;
-import org.springframework.http.converter.HttpMessageConversionException;
 import org.springframework.util.MultiValueMap;
 
 /** Turns a buffered response into the value that the caller asked for. */
@@ -94,7 +93,7 @@ public final class Decoder {
             return isBlank(body) && !isResource(type)
                     ? null
                     : converters.read(body, type, headers.getFirst(HttpHeaders.CONTENT_TYPE));
-        } catch (IOException | HttpMessageConversionException e) {
+        } catch (IOException | RuntimeException e) { // converters do not wrap all that their parsers throw
             String problem = type == String.class
                     ? "its body is not text in its charset. Fetch it as byte[]."
                     : "its body (" + requireNonNullElse(headers.getFirst(HttpHeaders.CONTENT_TYPE), "no content type")

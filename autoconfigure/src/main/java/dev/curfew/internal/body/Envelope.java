@@ -33,7 +33,7 @@ public final class Envelope {
     public static Envelope of(RawResponse response, EnvelopeSettings settings) {
         try {
             return new Envelope(EXACT.readTree(Text.decode(response.bodyAsBytes(), response.headers())), settings);
-        } catch (JacksonException | CharacterCodingException e) {
+        } catch (JacksonException | CharacterCodingException | NumberFormatException e) {
             return new Envelope(EXACT.missingNode(), settings);
         }
     }

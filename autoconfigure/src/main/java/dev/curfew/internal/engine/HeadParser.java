@@ -65,7 +65,11 @@ final class HeadParser implements HttpMessageParser<ClassicHttpResponse> {
         public StatusLine parseStatusLine(CharArrayBuffer buffer) throws ParseException {
             String line = buffer.toString();
             if (lastStatus == null || !line.equals(lastLine)) {
-                lastStatus = super.parseStatusLine(buffer);
+                try {
+                    lastStatus = super.parseStatusLine(buffer);
+                } catch (IllegalArgumentException e) {
+                    throw new ParseException("Invalid status line: " + e.getMessage());
+                }
                 lastLine = line;
             }
             return lastStatus;
