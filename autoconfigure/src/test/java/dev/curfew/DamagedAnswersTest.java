@@ -2,13 +2,15 @@ package dev.curfew;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
-import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.curfew.support.DamagedAnswer;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.IntConsumer;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -36,16 +38,45 @@ class DamagedAnswersTest extends Rig {
             request.socket().close();
         });
         CurfewClient api = client(server, feature, "retry.backoff=1ms", "retry.max-retry-after=1ms");
+        // Three answers in turn for each URL, so that the cache revalidates what it has kept.
+        assertNoneEscapes(
+                api,
+                seed -> api.get("/" + seed / 3)
+                        .header("X-Request-Id", "" + seed)
+                        .fetch(type));
+    }
+
+    @Test
+    void noLocationLetsAnotherExceptionEscape() {
+        Server proxy = listen(false).withoutRecording().serve(request -> {
+            String seed = request.header("X-Request-Id");
+            request.write(
+                    seed != null && request.target().endsWith("/start")
+                            ? DamagedAnswer.redirect(Integer.parseInt(seed))
+                            : "HTTP/1.1 200 OK\r\nSet-Cookie: a=1\r\nContent-Length: 0\r\n\r\n");
+            request.socket().close();
+        });
+        resolveAllToLoopback();
+        CurfewClient api =
+                client("http://api.test", "proxy.url=" + proxy.url(), "cookies.enabled=true", "max-redirects=1");
+        assertNoneEscapes(
+                api, seed -> api.get("/start").header("X-Request-Id", "" + seed).send());
+    }
+
+    private static void assertNoneEscapes(CurfewClient api, IntConsumer call) {
         Map<String, Integer> escaped = new TreeMap<>();
         int returned = 0;
         for (int seed = 0; seed < SEEDS; seed++) {
-            // Three answers in turn for each URL, so that the cache revalidates what it has kept.
-            Call call = api.get("/" + seed / 3).header("X-Request-Id", "" + seed);
-            Throwable failure = catchThrowable(() -> call.fetch(type));
-            if (failure == null) {
+            try {
+                call.accept(seed);
                 returned++;
-            } else if (!(failure instanceof CurfewException) || failure instanceof CallTimeoutException) {
-                escaped.putIfAbsent(failure.getClass().getName() + " at " + failure.getStackTrace()[0], seed);
+            } catch (RuntimeException e) {
+                if (!(e instanceof CurfewException) || e instanceof CallTimeoutException) {
+                    escaped.putIfAbsent(
+                            e.getClass().getName() + " at "
+                                    + Stream.of(e.getStackTrace()).limit(5).toList(),
+                            seed);
+                }
             }
         }
         assertThat(escaped).as("failures, and the first seed of each").isEmpty();

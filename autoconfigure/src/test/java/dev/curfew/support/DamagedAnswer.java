@@ -52,7 +52,7 @@ public final class DamagedAnswer {
             REDIRECT + "/a?b=%20");
     private static final List<String> NUMBERS = List.of(
             "", "0", "-1", "31", "61", "9999", "1.5", "1e9999999999", "1e-99999", "2147483648", "9223372036854775807");
-    private static final String JUNK = "\0\177\205\351\r\n \t\",;=:%*\\{[";
+    private static final String JUNK = "\0\177\205\351\r\n \t\",;=:%*\\{[]./@#?";
     private static final Pattern NUMBER = Pattern.compile("\\d+");
 
     private final Random random;
@@ -64,6 +64,15 @@ public final class DamagedAnswer {
     /** The response, with a character for each byte. */
     public static String of(long seed) throws IOException {
         return new DamagedAnswer(seed).make();
+    }
+
+    /** A redirect that may lead to any host, so give it only to a client whose proxy is the test's own server. */
+    public static String redirect(long seed) {
+        DamagedAnswer answer = new DamagedAnswer(seed);
+        String location = answer.pick(List.of("http://", "https://", "//", "HTTP://u:1@", "", "../"))
+                + answer.pick(List.of("a1.test", "a_1.test.:80", "127.0.0.1:1", "[::1]", "[::1%251]", "%41.test", "-1"))
+                + answer.pick(List.of("", "/1", "//1/../%41?b=1#c", "?1"));
+        return "HTTP/1.1 302 X\r\nContent-Length: 0\r\nLocation: " + answer.spoil(location + " ") + "\r\n\r\n";
     }
 
     private String make() throws IOException {
@@ -89,7 +98,7 @@ public final class DamagedAnswer {
                 MatchResult number = pick(numbers);
                 text.replace(number.start(), number.end(), pick(NUMBERS));
             } else {
-                int at = random.nextInt(text.length());
+                int at = random.nextInt(text.length() + 1);
                 int junk = random.nextInt(JUNK.length());
                 text.replace(at, at + random.nextInt(3), JUNK.substring(junk, junk + random.nextInt(2)));
             }
