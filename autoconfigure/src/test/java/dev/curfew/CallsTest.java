@@ -1,8 +1,6 @@
 package dev.curfew;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import dev.curfew.support.Conversation;
@@ -15,14 +13,10 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.springframework.boot.http.converter.autoconfigure.ClientHttpMessageConvertersCustomizer;
 import org.springframework.core.ParameterizedTypeReference;
-import org.springframework.http.HttpInputMessage;
 import org.springframework.http.HttpMethod;
-import org.springframework.http.HttpOutputMessage;
 import org.springframework.http.MediaType;
 import org.springframework.http.ProblemDetail;
-import org.springframework.http.converter.AbstractHttpMessageConverter;
 
 class CallsTest extends Rig {
 
@@ -165,42 +159,6 @@ class CallsTest extends Rig {
         assertThat(failure(NetworkException.class, api.get("/")).call().client())
                 .isEqualTo("api");
         assertAllGivenBack(api);
-    }
-
-    @Test
-    void theApplicationsConvertersAreUsedBothWays() {
-        bean(
-                "converter",
-                ClientHttpMessageConvertersCustomizer.class,
-                builder -> builder.addCustomConverter(
-                        new AbstractHttpMessageConverter<Book>(MediaType.valueOf("text/csv")) {
-                            @Override
-                            protected boolean supports(Class<?> type) {
-                                return type == Book.class;
-                            }
-
-                            @Override
-                            protected Book readInternal(Class<? extends Book> type, HttpInputMessage in)
-                                    throws IOException {
-                                return new Book(0, new String(in.getBody().readAllBytes(), UTF_8));
-                            }
-
-                            @Override
-                            protected void writeInternal(Book book, HttpOutputMessage out) throws IOException {
-                                out.getBody().write((book.id() + "," + book.title()).getBytes(UTF_8));
-                            }
-                        }));
-        CurfewClient api = client(server(
-                request -> request.reply(200, request.body(), "Content-Type: " + request.header("Content-Type"))));
-        assertThat(api.post("/").header("Content-Type", "text/csv").body(DUNE).fetch(Book.class))
-                .isEqualTo(new Book(0, "7,Dune"));
-        assertThat(api.post("/").body(DUNE).fetch(Book.class)).isEqualTo(DUNE);
-        assertThatIllegalArgumentException()
-                .isThrownBy(() -> api.post("/")
-                        .header("Content-Type", "image/png")
-                        .body(DUNE)
-                        .send())
-                .withMessageContaining("No message converter");
     }
 
     @Test

@@ -46,6 +46,17 @@ class RequestBodiesTest extends Rig {
     Path directory;
 
     @Test
+    void aFormIsWrittenInTheCharsetThatItDeclares() {
+        Server forms = okServer();
+        Call call = client(forms).post("/").header("Content-Type", "application/x-www-form-urlencoded; charset=GBK");
+        call.form(Map.of("名", "中 a+")).send();
+        assertThat(forms.last().text()).isEqualTo("%C3%FB=%D6%D0%20a%2B");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> call.form(Map.of("a", "한")).send())
+                .withMessageContaining("GBK lacks");
+    }
+
+    @Test
     void eachKindGoesAsItIsWithItsLength() throws IOException {
         String text = "{\"n\":\"Grüße 東京\"}";
         byte[] bytes = text.getBytes(UTF_8);

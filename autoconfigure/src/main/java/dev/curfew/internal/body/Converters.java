@@ -1,20 +1,15 @@
 package dev.curfew.internal.body;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.curfew.internal.host.Once;
 import dev.curfew.internal.http.SpareArrays;
-import dev.curfew.internal.http.Text;
 import dev.curfew.internal.settings.ClientSettings;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.reflect.Type;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
@@ -26,7 +21,6 @@ import org.springframework.core.ResolvableType;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpInputMessage;
 import org.springframework.http.HttpOutputMessage;
-import org.springframework.http.InvalidMediaTypeException;
 import org.springframework.http.MediaType;
 import org.springframework.http.converter.GenericHttpMessageConverter;
 import org.springframework.http.converter.HttpMessageConversionException;
@@ -55,7 +49,19 @@ public final class Converters {
             ResolvableType type,
             @Nullable MediaType mediaType,
             HttpHeaders headers,
-            SpareArrays spares) {}
+            SpareArrays spares) {
+
+        /** The headers to read with. Jackson's own converter looks only at the content type, which spares it a copy. */
+        HttpHeaders shown(HttpHeaders received, int length) {
+            if (converter.getClass() == JacksonJsonHttpMessageConverter.class) {
+                return headers;
+            }
+            HttpHeaders copy = HttpHeaders.copyOf(received);
+            copy.setContentType(mediaType);
+            copy.setContentLength(length);
+            return copy;
+        }
+    }
 
     public Converters(Supplier<List<HttpMessageConverter<?>>> application, ClientSettings.@Nullable Naming naming) {
         this.all = new Once<>(() -> application.get().stream()
@@ -102,9 +108,10 @@ public final class Converters {
      *
      * @throws IOException or a converter's own exception, if it does not convert
      */
-    Object read(byte[] body, Type type, @Nullable String contentType) throws IOException {
-        Choice choice = choose(readers, new Wish(type, Object.class, contentType), this::reader);
-        HttpInputMessage message = new Incoming(new ByteArrayInputStream(body), choice.headers());
+    Object read(byte[] body, Type type, HttpHeaders headers) throws IOException {
+        Choice choice =
+                choose(readers, new Wish(type, Object.class, headers.getFirst(HttpHeaders.CONTENT_TYPE)), this::reader);
+        HttpInputMessage message = new Incoming(new ByteArrayInputStream(body), choice.shown(headers, body.length));
         if (choice.converter() instanceof GenericHttpMessageConverter<Object> generic) {
             return generic.read(type, null, message);
         }
@@ -128,12 +135,14 @@ public final class Converters {
             throw new IllegalArgumentException(
                     "The body, a " + value.getClass().getName() + ", cannot be written: " + e.getMessage(), e);
         }
-
+        HttpHeaders headers = message.getHeaders();
+        String written = headers.getFirst(HttpHeaders.CONTENT_TYPE);
+        headers.remove(HttpHeaders.CONTENT_TYPE);
+        headers.remove(HttpHeaders.CONTENT_LENGTH);
         return new Encoded(
                         message.getBody().toBody(),
-                        requireNonNullElse(
-                                message.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE),
-                                MediaType.APPLICATION_OCTET_STREAM_VALUE),
+                        requireNonNullElse(written, MediaType.APPLICATION_OCTET_STREAM_VALUE),
+                        headers,
                         null,
                         List.of())
                 .withContentType(contentType);
@@ -151,28 +160,11 @@ public final class Converters {
         return choice;
     }
 
-    /** Takes the server at its word if some converter can, and otherwise tries JSON. */
     private Choice reader(Wish wish) {
         ResolvableType type = ResolvableType.forType(wish.type());
-        Map<String, String> charset =
-                wish.contentType() == null || Text.charsetOf(wish.contentType()).equals(UTF_8)
-                        ? Map.of()
-                        : Map.of("charset", Text.charsetOf(wish.contentType()).name());
-        List<@Nullable MediaType> candidates = new ArrayList<>();
-        try {
-            MediaType declared =
-                    MediaType.parseMediaType(String.valueOf(wish.contentType()).split("[;,]", 2)[0]);
-
-            if (declared.isConcrete()) {
-                candidates.add(new MediaType(declared, charset));
-            }
-        } catch (InvalidMediaTypeException e) {
-            // As good as none.
-        }
-        candidates.addAll(Arrays.asList(new MediaType(MediaType.APPLICATION_JSON, charset), null));
         return find(
                         type,
-                        candidates,
+                        Candidates.forReading(wish.contentType()),
                         (converter, mediaType) -> converter instanceof GenericHttpMessageConverter<?> generic
                                 ? generic.canRead(wish.type(), null, mediaType)
                                 : converter instanceof SmartHttpMessageConverter<?> smart
@@ -183,18 +175,9 @@ public final class Converters {
 
     private Choice writer(Wish wish) {
         ResolvableType type = ResolvableType.forType(wish.type());
-        List<@Nullable MediaType> candidates = new ArrayList<>();
-        candidates.addAll(
-                wish.contentType() == null
-                        ? Arrays.asList(MediaType.APPLICATION_JSON, null)
-                        : List.of(MediaType.parseMediaType(wish.contentType())));
-        if (wish.contentType() != null
-                && wish.contentType().toLowerCase(Locale.ROOT).contains("json")) {
-            candidates.add(MediaType.APPLICATION_JSON); // such as application/x-amz-json-1.1
-        }
         return find(
                         type,
-                        candidates,
+                        Candidates.forWriting(wish.contentType()),
                         (converter, mediaType) -> converter instanceof GenericHttpMessageConverter<?> generic
                                 ? generic.canWrite(wish.type(), wish.actual(), mediaType)
                                 : converter instanceof SmartHttpMessageConverter<?> smart

@@ -10,7 +10,6 @@ import java.lang.reflect.Type;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
-import org.springframework.beans.BeanUtils;
 import org.springframework.http.HttpEntity;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.MediaType;
@@ -85,24 +84,23 @@ public final class Encoder {
         return converters.write(value, requireNonNullElse(type, value.getClass()), contentType);
     }
 
-    /** Makes each object a part of its own, as Spring does, where {@code multipart(...)} would flatten it. */
+    /** Converts all but text into a part of its own, as Spring does, where {@code multipart(...)} would flatten it. */
     public static MultiValueMap<Object, Object> asParts(MultiValueMap<?, ?> values) {
         MultiValueMap<Object, Object> parts = new LinkedMultiValueMap<>();
         values.forEach((name, all) -> all.stream()
                 .filter(Objects::nonNull)
                 .forEach(value -> parts.add(
                         name,
-                        value instanceof HttpEntity<?> || BeanUtils.isSimpleValueType(value.getClass())
+                        value instanceof HttpEntity<?> || value instanceof String
                                 ? value
                                 : new HttpEntity<Object>(value))));
         return parts;
     }
 
     private Encoded form(Object value, @Nullable String contentType) {
-        String text = String.join(
-                "&", pairs.encode(List.copyOf(flattener.entries(value).entrySet())));
-        return Encoded.of(text.getBytes(US_ASCII), MediaType.APPLICATION_FORM_URLENCODED_VALUE)
-                .withContentType(isForm(contentType) ? contentType : null);
+        String type = isForm(contentType) ? requireNonNull(contentType) : MediaType.APPLICATION_FORM_URLENCODED_VALUE;
+        List<String> fields = pairs.encode(List.copyOf(flattener.entries(value).entrySet()), Text.charsetOf(type));
+        return Encoded.of(String.join("&", fields).getBytes(US_ASCII), type);
     }
 
     private Encoded multipart(Object value, @Nullable String contentType) {

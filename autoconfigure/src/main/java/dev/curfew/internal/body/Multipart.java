@@ -31,7 +31,8 @@ final class Multipart implements RequestBody {
 
     /** The headers are the part's own, and may give it a file name. */
     void add(String name, Encoded content, HttpHeaders own) {
-        HttpHeaders headers = HttpHeaders.copyOf(own);
+        HttpHeaders headers = HttpHeaders.copyOf(content.headers());
+        headers.putAll(own);
         String filename = headers.getContentDisposition().getFilename();
         headers.remove(HttpHeaders.CONTENT_DISPOSITION);
         headers.remove(HttpHeaders.CONTENT_LENGTH);
@@ -67,7 +68,7 @@ final class Multipart implements RequestBody {
         String type = handSetType == null
                 ? MediaType.MULTIPART_FORM_DATA_VALUE
                 : handSetType.replaceAll("(?i);\\s*boundary=(\"[^\"]*\"|[^;]*)", "");
-        return new Encoded(this, type + "; boundary=" + boundary, null, streams);
+        return new Encoded(this, type + "; boundary=" + boundary, HttpHeaders.EMPTY, null, streams);
     }
 
     @Override

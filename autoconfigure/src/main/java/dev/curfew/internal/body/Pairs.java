@@ -1,9 +1,10 @@
 package dev.curfew.internal.body;
 
 import dev.curfew.ParamsSerializer;
+import dev.curfew.internal.http.Percent;
 import dev.curfew.internal.http.Text;
-import dev.curfew.internal.http.Urls;
 import dev.curfew.internal.settings.ParamsSettings;
+import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -27,14 +28,14 @@ public final class Pairs {
     }
 
     /** The encoded pairs of a query or form. A name may come more than once. */
-    public List<String> encode(List<Map.Entry<String, Object>> params) {
+    public List<String> encode(List<Map.Entry<String, Object>> params, Charset charset) {
         List<String> encoded = new ArrayList<>();
         BiConsumer<String, Object> add = (name, value) -> {
             if (!(value instanceof String text)) {
                 throw new IllegalArgumentException(
                         "Parameter '" + Text.printable(name) + "' is a file, which only multipart(...) can send");
             }
-            encoded.add(Urls.encodePair(name, text));
+            encoded.add(Percent.encode(name, charset) + "=" + Percent.encode(text, charset));
         };
         if (serializer == null) {
             params.forEach(param -> write(param.getKey(), param.getValue(), false, add));

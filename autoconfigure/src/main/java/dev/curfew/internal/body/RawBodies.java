@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.curfew.RequestBody;
+import dev.curfew.internal.http.CallbackBody;
 import java.io.ByteArrayInputStream;
 import java.io.Closeable;
 import java.io.File;
@@ -22,8 +23,10 @@ import org.springframework.core.io.AbstractResource;
 import org.springframework.core.io.InputStreamResource;
 import org.springframework.core.io.InputStreamSource;
 import org.springframework.core.io.Resource;
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.MediaType;
 import org.springframework.http.MediaTypeFactory;
+import org.springframework.http.StreamingHttpOutputMessage;
 import org.springframework.util.ReflectionUtils;
 import org.springframework.web.multipart.MultipartFile;
 
@@ -52,6 +55,8 @@ final class RawBodies {
                         .withContentType(upload.getContentType());
             } else if (value instanceof RequestBody body) {
                 return file(body, null, List.of());
+            } else if (value instanceof StreamingHttpOutputMessage.Body callback) {
+                return of(new CallbackBody(callback, declaredLength), declaredLength);
             } else if (value instanceof Path || value instanceof File) {
                 Path path = value instanceof File file ? file.toPath() : (Path) value;
                 BasicFileAttributes attributes = Files.readAttributes(path, BasicFileAttributes.class);
@@ -98,6 +103,7 @@ final class RawBodies {
                 MediaTypeFactory.getMediaType(name)
                         .orElse(MediaType.APPLICATION_OCTET_STREAM)
                         .toString(),
+                HttpHeaders.EMPTY,
                 requireNonNullElse(name, BLOB),
                 streams);
     }

@@ -1,5 +1,6 @@
 package dev.curfew.internal.client;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -69,10 +70,17 @@ record Prepared(Request request, CallOptions options, List<Closeable> streams) {
                 transformers,
                 request.header(HttpHeaders.CONTENT_TYPE),
                 HeaderRules.contentLength(own.get(HttpHeaders.CONTENT_LENGTH)));
-        return new Prepared(
-                request.withBody(encoded.body()).withHeader(HttpHeaders.CONTENT_TYPE, encoded.contentType()),
-                options,
-                encoded.streams());
+        return new Prepared(withBody(request, encoded), options, encoded.streams());
+    }
+
+    private static Request withBody(Request bare, Encoded encoded) {
+        Request request = bare.withBody(encoded.body()).withHeader(HttpHeaders.CONTENT_TYPE, encoded.contentType());
+        for (Map.Entry<String, List<String>> header : encoded.headers().headerSet()) {
+            if (request.header(header.getKey()) == null) {
+                request = request.withAddedHeader(header.getKey(), String.join(", ", header.getValue()));
+            }
+        }
+        return request;
     }
 
     private static Url url(DefaultClient client, Draft draft) {
@@ -105,7 +113,7 @@ record Prepared(Request request, CallOptions options, List<Closeable> streams) {
             return draft.target.query();
         }
         List<String> pairs = new ArrayList<>(Urls.split(draft.target.query()));
-        pairs.addAll(client.core.pairs.encode(draft.query));
+        pairs.addAll(client.core.pairs.encode(draft.query, UTF_8));
         if (!defaults.isEmpty()) {
             Set<String> replaced = new HashSet<>(draft.queryNames);
             pairs.forEach(pair -> replaced.add(Urls.nameOf(pair)));

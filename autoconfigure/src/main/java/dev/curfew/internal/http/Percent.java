@@ -1,11 +1,14 @@
 package dev.curfew.internal.http;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.net.URLDecoder;
+import java.nio.charset.Charset;
 import java.util.HexFormat;
+import org.springframework.web.util.UriUtils;
 
-/** Percent-encoding in UTF-8. */
+/** Percent-encoding, in UTF-8 unless a charset is given. */
 public final class Percent {
 
     private static final boolean[] UNRESERVED = alphanumericsAnd("-._~");
@@ -26,6 +29,14 @@ public final class Percent {
     /** Encodes a value so that nothing in it has a meaning in a URL. */
     public static String encode(String value) {
         return encode(value, UNRESERVED, false);
+    }
+
+    /** The same in any charset, for a form that declares one. */
+    public static String encode(String value, Charset charset) {
+        if (charset.equals(UTF_8)) {
+            return encode(value);
+        }
+        return UriUtils.encode(new String(Text.encode(value, charset), ISO_8859_1), ISO_8859_1);
     }
 
     /** Encodes only what a path cannot hold. Escapes that are already there stay. */

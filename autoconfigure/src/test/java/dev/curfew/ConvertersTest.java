@@ -1,0 +1,89 @@
+package dev.curfew;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.io.IOException;
+import java.util.Map;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.boot.http.converter.autoconfigure.ClientHttpMessageConvertersCustomizer;
+import org.springframework.http.HttpEntity;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpInputMessage;
+import org.springframework.http.HttpOutputMessage;
+import org.springframework.http.MediaType;
+import org.springframework.http.converter.AbstractHttpMessageConverter;
+
+final class ConvertersTest extends Rig {
+
+    /** Keeps part of its value in a header, as CloudEvents' converter does. */
+    private static final class Titles extends AbstractHttpMessageConverter<Book> {
+
+        Titles() {
+            super(MediaType.valueOf("text/x-title"));
+        }
+
+        @Override
+        protected boolean supports(Class<?> type) {
+            return type == Book.class;
+        }
+
+        @Override
+        protected Book readInternal(Class<? extends Book> type, HttpInputMessage in) throws IOException {
+            return new Book(
+                    Integer.parseInt(in.getHeaders().getFirst("X-Id")),
+                    new String(in.getBody().readAllBytes(), UTF_8) + " as "
+                            + in.getHeaders().getContentType());
+        }
+
+        @Override
+        protected void writeInternal(Book book, HttpOutputMessage out) throws IOException {
+            out.getHeaders().set("X-Id", "" + book.id());
+            out.getBody().write(book.title().getBytes(UTF_8));
+        }
+    }
+
+    private final Server echo = server(request -> request.reply(
+            200, request.body(), "Content-Type: " + request.header("Content-Type"), "X-Id: " + request.header("X-Id")));
+
+    @BeforeEach
+    void addTheConverter() {
+        bean("titles", ClientHttpMessageConvertersCustomizer.class, all -> all.addCustomConverter(new Titles()));
+    }
+
+    @Test
+    void theApplicationsConvertersAreUsedBothWaysWithTheirHeaders() {
+        CurfewClient api = client(echo);
+        Call titled = api.post("/").header("Content-Type", "text/x-title").body(DUNE);
+        assertThat(titled.fetch(Book.class)).isEqualTo(new Book(7, "Dune as text/x-title"));
+        assertThat(titled.header("X-Id", "8").fetch(Book.class).id()).isEqualTo(8);
+        assertThat(api.post("/").body(DUNE).fetch(Book.class)).isEqualTo(DUNE);
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> titled.header("Content-Type", "image/png").send())
+                .withMessageContaining("No message converter");
+    }
+
+    @Test
+    void aPartKeepsItsConvertersHeaders() {
+        HttpHeaders titled = new HttpHeaders();
+        titled.set("Content-Type", "text/x-title");
+        client(echo)
+                .post("/")
+                .multipart(Map.of("book", new HttpEntity<>(DUNE, titled)))
+                .send();
+        assertThat(echo.last().text()).contains("X-Id: 7\r\n", "\r\n\r\nDune\r\n");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"; v=2, ;v=2", "; charset=utf8mb4; v=2, ;v=2", "; charset=latin1, ;charset=ISO-8859-1", "; v=(, ''"})
+    void aConverterSeesTheParametersThatAreSound(String sent, String seen) {
+        Server server = server(request -> request.reply(200, "Dune", "Content-Type: text/x-title" + sent, "X-Id: 7"));
+        assertThat(client(server).get("/").fetch(Book.class).title()).isEqualTo("Dune as text/x-title" + seen);
+    }
+}
