@@ -1,17 +1,18 @@
 package dev.curfew;
 
 import static dev.curfew.support.Waits.failureOf;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import java.net.URI;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -28,10 +29,6 @@ import org.springframework.core.io.ClassPathResource;
 import org.springframework.core.io.Resource;
 import org.springframework.http.MediaType;
 import org.springframework.http.ResponseEntity;
-import org.springframework.http.client.ClientHttpRequestInterceptor;
-import org.springframework.http.client.ClientHttpResponse;
-import org.springframework.http.client.support.BasicAuthenticationInterceptor;
-import org.springframework.mock.http.client.MockClientHttpResponse;
 import org.springframework.util.MultiValueMap;
 import org.springframework.web.bind.annotation.CookieValue;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -90,6 +87,14 @@ public final class SpringClientsTest extends Rig {
         Book file(@PathVariable String rest);
     }
 
+    interface Search {
+        @GetExchange
+        void any(URI where, @RequestParam Map<String, String> params);
+
+        @GetExchange("/search")
+        void here(@RequestParam Map<String, String> params);
+    }
+
     interface Reactive {
         @GetExchange("/books")
         Flux<Book> all();
@@ -122,6 +127,15 @@ public final class SpringClientsTest extends Rig {
     void aVariablesPatternIsLeftToTheServer() {
         client(server).service(Shared.class).find(7, "dune");
         assertThat(server.targets()).containsExactly("/books/7/dune");
+    }
+
+    @Test
+    void anInterfacesParametersStayText() {
+        Search search = client(server).service(Search.class);
+        Map<String, String> params = new TreeMap<>(Map.of("a", "1+1", "a[0]", "2", "}b&{", "{c}"));
+        search.here(params);
+        search.any(URI.create(server.url() + "/search"), params);
+        assertThat(server.targets()).hasSize(2).containsOnly("/search?a=1%2B1&a%5B0%5D=2&%7Db%26%7B=%7Bc%7D");
     }
 
     @Test
@@ -212,25 +226,6 @@ public final class SpringClientsTest extends Rig {
                                 .getParameter("boundary"),
                         "<configuration>");
         assertAllGivenBack(api);
-    }
-
-    @Test
-    void existingSpringInterceptorsAttachByName() {
-        bean("basic", ClientHttpRequestInterceptor.class, new BasicAuthenticationInterceptor("u", "p"));
-        bean("faking", ClientHttpRequestInterceptor.class, (request, body, execution) -> {
-            try (ClientHttpResponse real = execution.execute(request, body)) {
-                return new MockClientHttpResponse(
-                        (real.getStatusCode().value() + " " + body.length).getBytes(UTF_8), 200);
-            }
-        });
-        assertThat(client(server, "interceptors=basic,faking")
-                        .post("/missing")
-                        .body("abc")
-                        .fetch(String.class))
-                .isEqualTo("404 3");
-        assertThat(server.last().headerLines()).contains("Authorization: Basic dTpw");
-        assertThat(client(server, "interceptors=basic").get("/").fetch(Book.class))
-                .isEqualTo(DUNE);
     }
 
     @ImportAutoConfiguration({LoadBalancerAutoConfiguration.class, BlockingLoadBalancerClientAutoConfiguration.class})

@@ -9,12 +9,12 @@ import dev.curfew.CurfewException;
 import dev.curfew.RawResponse;
 import dev.curfew.RequestBody;
 import dev.curfew.Response;
+import dev.curfew.internal.http.CallbackBody;
 import dev.curfew.internal.http.Streams;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.URI;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
@@ -22,7 +22,6 @@ import org.springframework.http.StreamingHttpOutputMessage;
 import org.springframework.http.client.AbstractClientHttpRequest;
 import org.springframework.http.client.ClientHttpResponse;
 import org.springframework.util.FastByteArrayOutputStream;
-import org.springframework.util.StreamUtils;
 import org.springframework.util.StringUtils;
 import org.springframework.web.client.ResourceAccessException;
 import org.springframework.web.client.RestClient;
@@ -71,17 +70,17 @@ public final class BridgedRequest extends AbstractClientHttpRequest implements S
     @Override
     protected ClientHttpResponse executeInternal(HttpHeaders headers) throws IOException {
         Call call = client.request(method, uri).acceptStatus(status -> true).skipEnvelope();
-        copy(headers, getAttributes(), call);
+        SpringMessages.copy(headers, getAttributes(), call);
         long length = headers.getContentLength();
         if (body != null
                 && (length >= 0
                         || !body.repeatable()
                         || StringUtils.startsWithIgnoreCase(
                                 headers.getFirst(HttpHeaders.CONTENT_TYPE), "multipart/"))) {
-            call.body(new Streamed(body, length));
+            call.body(new CallbackBody(body, length));
         } else if (body != null || written.size() > 0) {
             // JSON comes with no length, and some servers insist on one.
-            call.body(RequestBody.of(body != null ? new Streamed(body, -1).bytes() : written.toByteArrayUnsafe()));
+            call.body(RequestBody.of(body != null ? new CallbackBody(body, -1).bytes() : written.toByteArrayUnsafe()));
         }
         try {
             if (buffer) {
@@ -106,32 +105,9 @@ public final class BridgedRequest extends AbstractClientHttpRequest implements S
         }
     }
 
-    static void copy(HttpHeaders headers, Map<String, Object> attributes, Call call) {
-        headers.forEach((name, values) ->
-                call.header(name, String.join(name.equalsIgnoreCase(HttpHeaders.COOKIE) ? "; " : ", ", values)));
-        attributes.forEach((name, value) -> {
-            if (value != null) {
-                call.attribute(name, value);
-            }
-        });
-    }
-
     private static ResourceAccessException translate(CurfewException failure) {
         ResourceAccessException translated = new ResourceAccessException(String.valueOf(failure.getMessage()));
         translated.initCause(failure);
         return translated;
-    }
-
-    private record Streamed(Body body, long contentLength) implements RequestBody {
-
-        @Override
-        public boolean repeatable() {
-            return body.repeatable();
-        }
-
-        @Override
-        public void writeTo(OutputStream out) throws IOException {
-            body.writeTo(StreamUtils.nonClosing(out));
-        }
     }
 }

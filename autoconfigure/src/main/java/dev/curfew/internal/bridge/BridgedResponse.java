@@ -9,17 +9,13 @@ import org.springframework.http.HttpStatusCode;
 import org.springframework.http.client.ClientHttpResponse;
 
 /** A response as Spring's clients expect one. */
-final class BridgedResponse implements ClientHttpResponse {
+class BridgedResponse implements ClientHttpResponse {
 
-    private final RawResponse raw;
+    final RawResponse raw;
     private @Nullable InputStream body;
 
     BridgedResponse(RawResponse raw) {
         this.raw = raw;
-    }
-
-    RawResponse raw() {
-        return raw;
     }
 
     @Override

@@ -42,6 +42,7 @@ import org.springframework.http.MediaType;
 import org.springframework.http.ResponseEntity;
 import org.springframework.util.Assert;
 import org.springframework.util.ClassUtils;
+import org.springframework.util.LinkedMultiValueMap;
 import org.springframework.util.MultiValueMap;
 import org.springframework.web.service.annotation.HttpExchange;
 import org.springframework.web.service.invoker.HttpExchangeAdapter;
@@ -52,15 +53,15 @@ import org.springframework.web.service.invoker.HttpServiceProxyFactory;
 public final class ServiceAdapter implements HttpExchangeAdapter {
 
     private static final String TIMEOUT = CallTimeout.class.getName();
+    private static final String QUERY = Query.class.getName();
     private static final Set<Class<?>> FUTURES = Set.of(CompletableFuture.class, CompletionStage.class, Future.class);
-
-    /** How Spring writes request parameters into a template. The names in the braces may hold any character. */
-    private static final Pattern PARAMETER = Pattern.compile("[?&]\\{(queryParam-[^}]*)}=\\{(queryParam-[^}]*)}");
 
     /** A variable with a pattern, as in an interface that a controller shares. The pattern is for the server. */
     private static final Pattern WITH_PATTERN = Pattern.compile("\\{([\\w.-]+):(?:[^{}]|\\{[^{}]*})*}");
 
     private final CurfewClient client;
+
+    private record Query(MultiValueMap<String, String> params) {}
 
     private ServiceAdapter(CurfewClient client) {
         this.client = client;
@@ -108,8 +109,19 @@ public final class ServiceAdapter implements HttpExchangeAdapter {
                 .httpRequestValuesProcessor(
                         (method, parameters, arguments, values) -> Optional.ofNullable(timeouts.get(method))
                                 .ifPresent(timeout -> values.addAttribute(TIMEOUT, timeout)))
+                .httpRequestValuesProcessor((method, parameters, arguments, values) -> setQueryAside(values))
                 .build()
                 .createClient(type);
+    }
+
+    /** Spring would write the parameters' names into the template, where one with a brace or an index is not text. */
+    private static void setQueryAside(HttpRequestValues.Builder values) {
+        if (!MediaType.APPLICATION_FORM_URLENCODED.equals(values.getContentType())) {
+            values.configureRequestParams(params -> {
+                values.addAttribute(QUERY, new Query(new LinkedMultiValueMap<>(params)));
+                params.clear();
+            });
+        }
     }
 
     /** Spring's default writes a date in the JVM's locale. */
@@ -219,7 +231,10 @@ public final class ServiceAdapter implements HttpExchangeAdapter {
         if (attributes.remove(TIMEOUT) instanceof Duration timeout) {
             call.timeout(timeout);
         }
-        BridgedRequest.copy(headers, attributes, call);
+        if (attributes.remove(QUERY) instanceof Query query) {
+            query.params().forEach((name, all) -> all.forEach(value -> call.query(name, value)));
+        }
+        SpringMessages.copy(headers, attributes, call);
         Object body = values.getBodyValue();
         ParameterizedTypeReference<?> type = values.getBodyValueType();
         // Spring hands over @RequestPart arguments as an untyped map, in which an object is one part and not many.
@@ -251,14 +266,6 @@ public final class ServiceAdapter implements HttpExchangeAdapter {
         Assert.isTrue(
                 !template.contains("{*"),
                 "A path variable is one segment, so {*name} cannot be sent. Pass a URI instead.");
-        String path =
-                WITH_PATTERN.matcher(PARAMETER.matcher(template).replaceAll("")).replaceAll("{$1}");
-        Call call = client.request(method, path, variables);
-        PARAMETER
-                .matcher(template)
-                .results()
-                .forEach(
-                        pair -> call.query(requireNonNull(variables.get(pair.group(1))), variables.get(pair.group(2))));
-        return call;
+        return client.request(method, WITH_PATTERN.matcher(template).replaceAll("{$1}"), variables);
     }
 }
