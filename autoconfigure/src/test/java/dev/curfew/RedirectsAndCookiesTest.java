@@ -145,4 +145,16 @@ class RedirectsAndCookiesTest extends Rig {
         List.of("/", "/in", "/out").forEach(path -> api.get(path).send());
         assertThat(server.requests()).map(request -> request.header("Cookie")).containsExactly(null, "s=1", null);
     }
+
+    @Test
+    void theJarJoinsEveryCookieLineOfTheRequest() {
+        Server server = server(request -> request.reply(200, "", "Set-Cookie: s=1", "Set-Cookie: b=old"));
+        CurfewClient api = client(server, "cookies.enabled=true", "headers.Cookie=a=1");
+        api.intercept((request, chain) -> chain.proceed(request.withAddedHeader("Cookie", "b=2")));
+        api.get("/").send();
+        api.get("/").send();
+        assertThat(server.requests())
+                .map(request -> request.header("Cookie"))
+                .containsExactly("a=1; b=2", "a=1; b=2; s=1");
+    }
 }

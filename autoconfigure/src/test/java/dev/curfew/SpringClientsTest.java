@@ -14,17 +14,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.mockito.Mockito;
-import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
-import org.springframework.cloud.client.DefaultServiceInstance;
-import org.springframework.cloud.client.ServiceInstance;
-import org.springframework.cloud.client.discovery.DiscoveryClient;
-import org.springframework.cloud.loadbalancer.config.BlockingLoadBalancerClientAutoConfiguration;
-import org.springframework.cloud.loadbalancer.config.LoadBalancerAutoConfiguration;
 import org.springframework.core.io.ClassPathResource;
 import org.springframework.core.io.Resource;
 import org.springframework.http.MediaType;
@@ -226,29 +218,5 @@ public final class SpringClientsTest extends Rig {
                                 .getParameter("boundary"),
                         "<configuration>");
         assertAllGivenBack(api);
-    }
-
-    @ImportAutoConfiguration({LoadBalancerAutoConfiguration.class, BlockingLoadBalancerClientAutoConfiguration.class})
-    static class Balanced {}
-
-    @Test
-    void theLoadBalancerChoosesAgainForEachAttempt() {
-        Server down = server(request -> request.reply(503, ""));
-        register(Balanced.class);
-        DiscoveryClient discovery = Mockito.mock(DiscoveryClient.class);
-        Mockito.when(discovery.getInstances("orders"))
-                .thenReturn(Stream.of(down, server)
-                        .<ServiceInstance>map(each ->
-                                new DefaultServiceInstance("" + each.port(), "orders", "127.0.0.1", each.port(), false))
-                        .toList());
-        bean("discovery", DiscoveryClient.class, discovery);
-        properties("spring.cloud.loadbalancer.cache.enabled=false", "spring.cloud.discovery.reactive.enabled=false");
-        CurfewClient api = client("lb://orders/v1", "retry.max-retries=1", "retry.backoff=1ms", "auth.bearer.token=t");
-        assertThat(Stream.generate(() -> api.get("/7").fetch(Book.class)).limit(4))
-                .containsOnly(DUNE);
-        assertThat(down.count()).isBetween(3, 4);
-        assertThat(server.last().target() + server.last().headerLines()).contains("/v1/7", "Bearer t");
-        assertThat(failure(NetworkException.class, client("lb://nobody").get("/")))
-                .hasMessageContaining("no instance of 'nobody'");
     }
 }

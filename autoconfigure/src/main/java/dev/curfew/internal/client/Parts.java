@@ -79,10 +79,9 @@ final class Parts {
                 ? ObservationRegistry.NOOP
                 : application.find(ObservationRegistry.class).orElse(ObservationRegistry.NOOP);
         meters = internal ? Meters.NONE : application.meters(name);
-        Optional<Transport> custom = application
-                .find(Transports.class)
-                .map(transports -> transports.transportFor(name))
-                .or(() -> application.beansFor(name, Transport.class).first());
+        Optional<Transport> stub = application.find(Transports.class).map(transports -> transports.transportFor(name));
+        Optional<Transport> custom =
+                stub.or(() -> application.beansFor(name, Transport.class).first());
         Tls tls = shared.bundles().get(settings.ssl().bundle());
         if (StringUtils.startsWithIgnoreCase(settings.baseUrl(), "https:") && custom.isEmpty()) {
             tls.load(); // or the first call would spend its deadline on it
@@ -92,7 +91,7 @@ final class Parts {
                 new RetryPolicy(settings.retry(), shared.late(settings.retry().predicate(), RetryPredicate.class));
         breaker = settings.circuitBreaker().enabled() ? new BreakerStep(name, settings.circuitBreaker()) : null;
         rateLimit = settings.rateLimit().enabled() ? new RateLimitStep(name, settings.rateLimit()) : null;
-        balancer = StringUtils.startsWithIgnoreCase(settings.baseUrl(), "lb:") && custom.isEmpty()
+        balancer = StringUtils.startsWithIgnoreCase(settings.baseUrl(), "lb:") && stub.isEmpty()
                 ? new BalancerStep(application)
                 : null;
         cookies = settings.cookies().enabled() ? new CookieJar() : null;

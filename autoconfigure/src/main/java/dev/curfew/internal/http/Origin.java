@@ -33,7 +33,7 @@ public record Origin(String scheme, String host, int port) {
         return new Origin(scheme, host.toLowerCase(Locale.ROOT), port >= 0 ? port : defaultPort(scheme));
     }
 
-    private static int defaultPort(String scheme) {
+    public static int defaultPort(String scheme) {
         return scheme.equals("https") ? 443 : scheme.startsWith("socks") ? 1080 : 80;
     }
 

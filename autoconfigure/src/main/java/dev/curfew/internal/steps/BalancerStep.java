@@ -33,15 +33,21 @@ public final class BalancerStep implements Step {
             return next.proceed(request, scope);
         }
         ServiceInstance instance = choose(uri.getRawAuthority(), scope);
-        String host = instance.getHost().replaceAll("[\\[\\]]", "");
-        Origin origin =
-                new Origin(instance.isSecure() ? "https" : "http", host.toLowerCase(Locale.ROOT), instance.getPort());
+        Origin origin = originOf(instance);
         RawResponse response = next.proceed(request.withUri(moved(uri, origin.toString())), scope);
         // To the steps further out, the instance is the service: its 401 is the service's.
         URI answered = response.uri();
         return answered != null && origin.contains(answered)
                 ? response.withUri(moved(answered, "lb://" + uri.getRawAuthority()))
                 : response;
+    }
+
+    private static Origin originOf(ServiceInstance instance) {
+        String scheme = instance.isSecure() ? "https" : "http";
+        return new Origin(
+                scheme,
+                instance.getHost().replaceAll("[\\[\\]]", "").toLowerCase(Locale.ROOT),
+                instance.getPort() > 0 ? instance.getPort() : Origin.defaultPort(scheme));
     }
 
     /** Choosing may block on a discovery server, so it runs where the deadline can leave it. */

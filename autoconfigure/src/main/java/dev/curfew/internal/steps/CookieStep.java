@@ -33,8 +33,12 @@ public final class CookieStep implements Step {
     }
 
     private Request withCookies(Request request, Scope scope) {
-        String own = request.header(HttpHeaders.COOKIE);
-        List<String> pairs = new ArrayList<>(own == null ? List.of() : List.of(own.split(";\\s*")));
+        List<String> pairs = new ArrayList<>();
+        request.forEachHeader((name, value) -> {
+            if (name.equalsIgnoreCase(HttpHeaders.COOKIE)) {
+                pairs.addAll(List.of(value.split(";\\s*")));
+            }
+        });
         List<String> ownNames =
                 pairs.stream().map(pair -> pair.split("=", 2)[0]).toList();
         Request result = request;

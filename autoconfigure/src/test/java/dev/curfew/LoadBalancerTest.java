@@ -1,0 +1,69 @@
+package dev.curfew;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.curfew.auth.Token;
+import dev.curfew.auth.TokenSource;
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.mockito.Mockito;
+import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
+import org.springframework.cloud.client.DefaultServiceInstance;
+import org.springframework.cloud.client.ServiceInstance;
+import org.springframework.cloud.client.discovery.DiscoveryClient;
+import org.springframework.cloud.loadbalancer.config.BlockingLoadBalancerClientAutoConfiguration;
+import org.springframework.cloud.loadbalancer.config.LoadBalancerAutoConfiguration;
+
+final class LoadBalancerTest extends Rig {
+
+    @ImportAutoConfiguration({LoadBalancerAutoConfiguration.class, BlockingLoadBalancerClientAutoConfiguration.class})
+    static class Balanced {}
+
+    private void discover(List<ServiceInstance> orders) {
+        register(Balanced.class);
+        DiscoveryClient discovery = Mockito.mock(DiscoveryClient.class);
+        Mockito.when(discovery.getInstances("orders")).thenReturn(orders);
+        bean("discovery", DiscoveryClient.class, discovery);
+        properties("spring.cloud.loadbalancer.cache.enabled=false", "spring.cloud.discovery.reactive.enabled=false");
+    }
+
+    @Test
+    void theLoadBalancerChoosesAgainForEachAttempt() {
+        Server server = okServer();
+        Server down = server(request -> request.reply(503, ""));
+        discover(Stream.of(down, server)
+                .<ServiceInstance>map(
+                        each -> new DefaultServiceInstance("" + each.port(), "orders", "127.0.0.1", each.port(), false))
+                .toList());
+        CurfewClient api = client("lb://orders/v1", "retry.max-retries=1", "retry.backoff=1ms", "auth.bearer.token=t");
+        assertThat(Stream.generate(() -> api.get("/7").fetch(Book.class)).limit(4))
+                .containsOnly(DUNE);
+        assertThat(down.count()).isBetween(3, 4);
+        assertThat(server.last().target() + server.last().headerLines()).contains("/v1/7", "Bearer t");
+        assertThat(failure(NetworkException.class, client("lb://nobody").get("/")))
+                .hasMessageContaining("no instance of 'nobody'");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"false, http://orders.test:80/7", "true, https://orders.test:443/7"})
+    void aTransportBeanGetsTheInstanceWhosePortIsItsSchemesIfItHasNone(boolean secure, String called) {
+        discover(List.of(new DefaultServiceInstance("1", "orders", "orders.test", -1, secure)));
+        bean("echo", Transport.class, (request, ended) -> RawResponse.of(200).withBody("" + request.uri()));
+        assertThat(client("lb://orders").get("/7").fetch(String.class)).isEqualTo(called);
+    }
+
+    @Test
+    void anInstanceWithoutAPortCanRejectAToken() {
+        discover(List.of(new DefaultServiceInstance("1", "orders", "orders.test", -1, false)));
+        bean("source", TokenSource.class, previous -> Token.of(previous == null ? "old" : "new"));
+        Server proxy = server(request -> request.reply(request.number() == 1 ? 401 : 200, ""));
+        CurfewClient api = client("lb://orders", "proxy.url=" + proxy.url(), "auth.token-source=source");
+        assertThat(api.get("/7").send().uri()).hasToString("lb://orders/7");
+        assertThat(proxy.last().header("Authorization")).isEqualTo("Bearer new");
+    }
+}
