@@ -7,6 +7,8 @@ import dev.curfew.auth.TokenSource;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -24,6 +26,13 @@ final class LoadBalancerTest extends Rig {
     @ImportAutoConfiguration({LoadBalancerAutoConfiguration.class, BlockingLoadBalancerClientAutoConfiguration.class})
     static class Balanced {}
 
+    private static List<ServiceInstance> at(Server... servers) {
+        return Stream.of(servers)
+                .<ServiceInstance>map(
+                        each -> new DefaultServiceInstance("" + each.port(), "orders", "127.0.0.1", each.port(), false))
+                .toList();
+    }
+
     private void discover(List<ServiceInstance> orders) {
         register(Balanced.class);
         DiscoveryClient discovery = Mockito.mock(DiscoveryClient.class);
@@ -36,10 +45,7 @@ final class LoadBalancerTest extends Rig {
     void theLoadBalancerChoosesAgainForEachAttempt() {
         Server server = okServer();
         Server down = server(request -> request.reply(503, ""));
-        discover(Stream.of(down, server)
-                .<ServiceInstance>map(
-                        each -> new DefaultServiceInstance("" + each.port(), "orders", "127.0.0.1", each.port(), false))
-                .toList());
+        discover(at(down, server));
         CurfewClient api = client("lb://orders/v1", "retry.max-retries=1", "retry.backoff=1ms", "auth.bearer.token=t");
         assertThat(Stream.generate(() -> api.get("/7").fetch(Book.class)).limit(4))
                 .containsOnly(DUNE);
@@ -65,5 +71,26 @@ final class LoadBalancerTest extends Rig {
         CurfewClient api = client("lb://orders", "proxy.url=" + proxy.url(), "auth.token-source=source");
         assertThat(api.get("/7").send().uri()).hasToString("lb://orders/7");
         assertThat(proxy.last().header("Authorization")).isEqualTo("Bearer new");
+    }
+
+    @Test
+    void theCacheIsOneForAllInstances() {
+        AtomicInteger version = new AtomicInteger();
+        Server.Handler shared = request -> request.reply(
+                200,
+                "" + (request.method().equals("GET") ? version.get() : version.incrementAndGet()),
+                "Cache-Control: max-age=600",
+                "Content-Location: /8");
+        Server one = server(shared);
+        Server other = server(shared);
+        discover(at(one, other));
+        CurfewClient api = client("lb://orders", "cache.enabled=true");
+        Supplier<List<String>> read = () -> Stream.of("/7", "/7", "/8", "/8")
+                .map(path -> api.get(path).fetch(String.class))
+                .toList();
+        assertThat(read.get()).containsOnly("0");
+        api.put("/7").send();
+        assertThat(read.get()).containsOnly("1");
+        assertThat(one.count() + other.count()).isEqualTo(5);
     }
 }

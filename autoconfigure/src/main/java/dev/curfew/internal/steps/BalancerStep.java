@@ -7,8 +7,8 @@ import dev.curfew.Request;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
 import dev.curfew.internal.host.Application;
+import dev.curfew.internal.http.Instance;
 import dev.curfew.internal.http.Origin;
-import dev.curfew.internal.http.Url;
 import java.net.URI;
 import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
@@ -32,14 +32,11 @@ public final class BalancerStep implements Step {
         if (!"lb".equals(uri.getScheme())) {
             return next.proceed(request, scope);
         }
-        ServiceInstance instance = choose(uri.getRawAuthority(), scope);
-        Origin origin = originOf(instance);
-        RawResponse response = next.proceed(request.withUri(moved(uri, origin.toString())), scope);
+        Instance instance = new Instance(uri.getRawAuthority(), originOf(choose(uri.getRawAuthority(), scope)));
+        RawResponse response = next.proceed(instance.receive(request), scope);
         // To the steps further out, the instance is the service: its 401 is the service's.
         URI answered = response.uri();
-        return answered != null && origin.contains(answered)
-                ? response.withUri(moved(answered, "lb://" + uri.getRawAuthority()))
-                : response;
+        return answered == null ? response : response.withUri(instance.asServices(answered));
     }
 
     private static Origin originOf(ServiceInstance instance) {
@@ -69,9 +66,5 @@ public final class BalancerStep implements Step {
                 scope.call().info(),
                 "the load balancer has no instance of '" + service + "'. Check that it is registered.",
                 cause);
-    }
-
-    private static URI moved(URI uri, String root) {
-        return new Url(root, null, uri.getRawPath(), uri.getRawQuery()).toUri();
     }
 }
