@@ -93,4 +93,14 @@ final class LoadBalancerTest extends Rig {
         assertThat(read.get()).containsOnly("1");
         assertThat(one.count() + other.count()).isEqualTo(5);
     }
+
+    @Test
+    void anInstanceGetsItsXsrfCookieEchoed() {
+        Server server = server(request -> request.reply(200, "", "Set-Cookie: XSRF-TOKEN=x"));
+        discover(at(server));
+        CurfewClient api = client("lb://orders", "cookies.enabled=true");
+        api.get("/").send();
+        api.post("/").send();
+        assertThat(server.last().header("X-XSRF-TOKEN")).isEqualTo("x");
+    }
 }

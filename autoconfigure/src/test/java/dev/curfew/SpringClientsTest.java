@@ -19,6 +19,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.core.io.ClassPathResource;
 import org.springframework.core.io.Resource;
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.MediaType;
 import org.springframework.http.ResponseEntity;
 import org.springframework.util.MultiValueMap;
@@ -59,6 +60,9 @@ public final class SpringClientsTest extends Rig {
 
         @GetExchange
         CompletableFuture<ResponseEntity<Book>> laterEntity();
+
+        @GetExchange
+        CompletableFuture<HttpHeaders> laterHeaders();
 
         @PostExchange
         void upload(@RequestPart Resource cover, @RequestPart Book book, @RequestPart String note);
@@ -171,6 +175,7 @@ public final class SpringClientsTest extends Rig {
         Books books = api.service(Books.class);
         assertThat(books.later("7").join()).isEqualTo(DUNE);
         assertThat(books.laterEntity().join().getBody()).isEqualTo(DUNE);
+        assertThat(books.laterHeaders().join().getContentType()).isEqualTo(MediaType.APPLICATION_JSON);
         assertThat(failureOf(books.later("missing"))).isInstanceOf(StatusException.class);
         assertThatThrownBy(books::quick)
                 .isInstanceOf(CallTimeoutException.class)
@@ -218,5 +223,25 @@ public final class SpringClientsTest extends Rig {
                                 .getParameter("boundary"),
                         "<configuration>");
         assertAllGivenBack(api);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aRestClientsBodiesAreItsOwnToConvert(boolean cache) {
+        bean("wrapping", BodyTransformer.class, new BodyTransformer() {
+            @Override
+            public Object beforeEncode(Object body) {
+                return Map.of("data", body);
+            }
+
+            @Override
+            public byte[] beforeBind(byte[] body, HttpHeaders headers) {
+                return new byte[0];
+            }
+        });
+        RestClient rest =
+                client(server, "cache.enabled=" + cache, "envelope.code=/code").restClient();
+        assertThat(rest.post().body(DUNE).retrieve().body(Book.class)).isEqualTo(DUNE);
+        assertThat(server.last().text()).isEqualTo(BOOK);
     }
 }

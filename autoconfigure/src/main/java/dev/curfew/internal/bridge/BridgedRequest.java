@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.curfew.Call;
-import dev.curfew.CurfewClient;
 import dev.curfew.CurfewException;
 import dev.curfew.RawResponse;
 import dev.curfew.RequestBody;
@@ -32,7 +31,7 @@ public final class BridgedRequest extends AbstractClientHttpRequest implements S
     /** Where RestClient leaves the template, which metrics want. */
     public static final String URI_TEMPLATE = RestClient.class.getName() + ".uriTemplate";
 
-    private final CurfewClient client;
+    private final Call call;
     private final HttpMethod method;
     private final URI uri;
     private final boolean buffer;
@@ -40,8 +39,8 @@ public final class BridgedRequest extends AbstractClientHttpRequest implements S
     private @Nullable Body body;
 
     /** With {@code buffer}, the response is read whole before RestClient sees it. */
-    public BridgedRequest(CurfewClient client, HttpMethod method, URI uri, boolean buffer) {
-        this.client = client;
+    public BridgedRequest(Call call, HttpMethod method, URI uri, boolean buffer) {
+        this.call = call;
         this.method = method;
         this.uri = uri;
         this.buffer = buffer;
@@ -69,7 +68,6 @@ public final class BridgedRequest extends AbstractClientHttpRequest implements S
 
     @Override
     protected ClientHttpResponse executeInternal(HttpHeaders headers) throws IOException {
-        Call call = client.request(method, uri).acceptStatus(status -> true).skipEnvelope();
         SpringMessages.copy(headers, getAttributes(), call);
         long length = headers.getContentLength();
         if (body != null

@@ -176,6 +176,9 @@ public final class ServiceAdapter implements HttpExchangeAdapter {
         }
         ResolvableType result = wanted.getGeneric(0);
         Class<?> wrapper = result.toClass();
+        if (wrapper == HttpHeaders.class) {
+            return (T) mapped(call(values).sendAsync(), Response::headers);
+        }
         ResolvableType body =
                 wrapper == ResponseEntity.class || wrapper == Optional.class ? result.getGeneric(0) : result;
         CompletableFuture<Response<Object>> sent = call(values)
@@ -189,8 +192,8 @@ public final class ServiceAdapter implements HttpExchangeAdapter {
 
     /** Unlike {@code thenApply}, cancelling the result cancels the call. */
     @SuppressWarnings("FutureReturnValueIgnored") // the callbacks cannot fail
-    private static CompletableFuture<@Nullable Object> mapped(
-            CompletableFuture<Response<Object>> sent, Function<Response<Object>, @Nullable Object> mapper) {
+    private static <B> CompletableFuture<@Nullable Object> mapped(
+            CompletableFuture<Response<B>> sent, Function<Response<B>, @Nullable Object> mapper) {
         CompletableFuture<@Nullable Object> result = new CompletableFuture<>();
         sent.whenComplete((response, failure) -> {
             if (failure == null) {

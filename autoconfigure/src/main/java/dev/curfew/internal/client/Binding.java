@@ -46,7 +46,7 @@ final class Binding<T> implements Reader<T> {
                         response,
                         type,
                         unwrap && response.status() / 100 == 2,
-                        send.wiring().transformers(),
+                        send.transformers(),
                         send.root().call());
     }
 }

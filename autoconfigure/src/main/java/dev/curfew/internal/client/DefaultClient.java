@@ -86,6 +86,13 @@ final class DefaultClient implements CurfewClient {
         return restClient.get();
     }
 
+    /** A call for a RestClient, which judges the status and converts the bodies itself. */
+    private Call verbatim(HttpMethod method, URI uri) {
+        Draft draft = new Draft(method, Url.parse(uri.toString()), null);
+        draft.skipTransformers = true;
+        return new DefaultCall(this, draft).acceptStatus(status -> true).skipEnvelope();
+    }
+
     private RestClient newRestClient() {
         ClientSettings settings = core.spec.settings();
         // These steps work on whole bodies, so with them a response cannot stream.
@@ -93,7 +100,7 @@ final class DefaultClient implements CurfewClient {
                 || settings.coalesce()
                 || !settings.auth().refresh().envelopeCodes().isEmpty();
         return RestClient.builder()
-                .requestFactory((uri, method) -> new BridgedRequest(this, method, uri, buffer))
+                .requestFactory((uri, method) -> new BridgedRequest(verbatim(method, uri), method, uri, buffer))
                 .configureMessageConverters(converters -> converters
                         .disableDefaults()
                         .configureMessageConvertersList(list -> list.addAll(core.converters.all())))

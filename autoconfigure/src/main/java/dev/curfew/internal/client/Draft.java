@@ -47,6 +47,7 @@ final class Draft {
     boolean skipAuth;
     boolean skipCache;
     boolean skipEnvelope;
+    boolean skipTransformers;
 
     Draft(HttpMethod method, Url target, @Nullable String template) {
         this.method = requireNonNull(method, "method");

@@ -2,6 +2,7 @@ package dev.curfew.internal.client;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.curfew.BodyTransformer;
 import dev.curfew.CallRejectedException;
 import dev.curfew.CallTimeoutException;
 import dev.curfew.CallTimeoutException.Limit;
@@ -37,6 +38,7 @@ final class Send {
 
     private final DefaultClient client;
     private final ClientCore.Ready ready;
+    private final List<BodyTransformer> transformers;
     private final Prepared prepared;
     private final IntPredicate accepted;
     private final CallState call;
@@ -51,7 +53,8 @@ final class Send {
         this.client = client;
         this.ready = client.core.ready();
         this.accepted = draft.accepted;
-        this.prepared = Prepared.of(client, draft, reading, ready.wiring().transformers());
+        this.transformers = draft.skipTransformers ? List.of() : ready.wiring().transformers();
+        this.prepared = Prepared.of(client, draft, reading, transformers);
         long timeout = prepared.options().timeouts().call();
         long enclosing = Deadline.current()
                 .map(deadline -> deadline.remaining().toNanos())
@@ -113,6 +116,10 @@ final class Send {
 
     Wiring wiring() {
         return ready.wiring();
+    }
+
+    List<BodyTransformer> transformers() {
+        return transformers;
     }
 
     Scope root() {

@@ -101,7 +101,9 @@ public final class CacheStep implements Step {
             }
         });
         ClassicHttpRequest lookup = new BasicClassicHttpRequest(
-                "GET", NOWHERE, CacheShelves.path(Instance.resource(request, request.uri()), identity));
+                "GET",
+                NOWHERE,
+                CacheShelves.path(Instance.resource(request, request.uri()).toString(), identity));
         request.forEachHeader(lookup::addHeader);
         Lookup context = new Lookup(request, scope, next);
         try {
@@ -126,7 +128,7 @@ public final class CacheStep implements Step {
     }
 
     private void invalidate(Request request, RawResponse response) {
-        shelves.removeAll(Instance.resource(request, request.uri()));
+        shelves.removeAll(Instance.resource(request, request.uri()).toString());
         for (String header : List.of(HttpHeaders.LOCATION, HttpHeaders.CONTENT_LOCATION)) {
             String reference = response.headers().getFirst(header);
             try {
@@ -134,7 +136,7 @@ public final class CacheStep implements Step {
                         ? null
                         : Url.parse(request.uri().toString()).resolve(reference).toUri();
                 if (other != null && Origin.of(request.uri()).contains(other)) {
-                    shelves.removeAll(Instance.resource(request, other));
+                    shelves.removeAll(Instance.resource(request, other).toString());
                 }
             } catch (IllegalArgumentException e) {
                 // It names nothing that could be in the cache.

@@ -19,9 +19,8 @@ public record Instance(String service, Origin origin) {
     }
 
     /** The name of a resource, which is the same whichever instance the request went to. */
-    public static String resource(Request request, URI uri) {
-        return (request.attributes().get(ATTRIBUTE) instanceof Instance chosen ? chosen.asServices(uri) : uri)
-                .toString();
+    public static URI resource(Request request, URI uri) {
+        return request.attributes().get(ATTRIBUTE) instanceof Instance chosen ? chosen.asServices(uri) : uri;
     }
 
     private static URI moved(URI uri, String root) {

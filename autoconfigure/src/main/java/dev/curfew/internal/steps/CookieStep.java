@@ -5,6 +5,7 @@ import dev.curfew.Request;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
 import dev.curfew.internal.engine.CookieJar;
+import dev.curfew.internal.http.Instance;
 import dev.curfew.internal.http.Percent;
 import dev.curfew.internal.settings.ClientSettings;
 import java.util.ArrayList;
@@ -49,7 +50,7 @@ public final class CookieStep implements Step {
             if (cookie.getKey().equals(settings.xsrfCookie())
                     && result.header(settings.xsrfHeader()) == null
                     && scope.options().home() != null
-                    && scope.options().isHome(request.uri())) {
+                    && scope.options().isHome(Instance.resource(request, request.uri()))) {
                 String decoded = Percent.decode(cookie.getValue());
                 result = result.withHeader(
                         settings.xsrfHeader(), decoded.matches("[ -~]*") ? decoded : cookie.getValue());
