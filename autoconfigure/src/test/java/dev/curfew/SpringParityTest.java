@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
 import org.springframework.core.io.Resource;
 import org.springframework.http.HttpMethod;
@@ -92,8 +93,13 @@ public final class SpringParityTest extends Rig {
                         "a map as a part", api -> api.part(Map.of("a", 1)),
                         "a form", api -> api.form(Map.of("a[]", List.of("é+", ""))),
                         "a query in two places", api -> api.search("a&b=+", List.of(1, 2), Optional.empty()),
-                        "a file's name", api -> api.file().getFilename(),
-                        "a stream", api -> text(api.stream())));
+                        "a file's name", api -> api.file().getFilename()));
+    }
+
+    /** Spring's own client returns a stream only from 7.1, so there is not always one to compare with. */
+    @Test
+    void anInterfaceReturnsAStream() throws IOException {
+        assertThat(text(client(server).service(Api.class).stream())).isEqualTo(BOOK);
     }
 
     @TestFactory
