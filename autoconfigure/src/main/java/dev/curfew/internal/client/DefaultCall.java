@@ -168,6 +168,11 @@ final class DefaultCall implements Call {
         return this;
     }
 
+    Call skipTransformers() {
+        draft.skipTransformers = true;
+        return this;
+    }
+
     @Override
     public <T> Response<T> send(Class<T> type) {
         return send(this.<T>binding(type));

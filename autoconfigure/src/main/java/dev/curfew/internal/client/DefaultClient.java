@@ -41,7 +41,7 @@ final class DefaultClient implements CurfewClient {
     }
 
     @Override
-    public Call request(HttpMethod method, URI uri) {
+    public DefaultCall request(HttpMethod method, URI uri) {
         return new DefaultCall(this, new Draft(method, Url.parse(uri.toString()), null));
     }
 
@@ -88,9 +88,10 @@ final class DefaultClient implements CurfewClient {
 
     /** A call for a RestClient, which judges the status and converts the bodies itself. */
     private Call verbatim(HttpMethod method, URI uri) {
-        Draft draft = new Draft(method, Url.parse(uri.toString()), null);
-        draft.skipTransformers = true;
-        return new DefaultCall(this, draft).acceptStatus(status -> true).skipEnvelope();
+        return request(method, uri)
+                .skipTransformers()
+                .acceptStatus(status -> true)
+                .skipEnvelope();
     }
 
     private RestClient newRestClient() {

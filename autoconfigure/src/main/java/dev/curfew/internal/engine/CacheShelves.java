@@ -1,6 +1,7 @@
 package dev.curfew.internal.engine;
 
 import dev.curfew.internal.http.Text;
+import java.net.URI;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -38,13 +39,12 @@ final class CacheShelves implements HttpCacheStorage {
     }
 
     /** The path under which the cache must be asked for a URL. It is the end of every key made from it. */
-    static String path(String url, List<String> identity) {
-        return "/" + Text.fingerprint(List.of(url)) + "/" + Text.fingerprint(identity);
+    static String path(URI url, List<String> identity) {
+        return "/" + fingerprint(url) + "/" + Text.fingerprint(identity);
     }
 
-    synchronized void removeAll(String url) {
-        List.copyOf(keysByUrl.getOrDefault(Text.fingerprint(List.of(url)), Set.of()))
-                .forEach(this::removeEntry);
+    synchronized void removeAll(URI url) {
+        List.copyOf(keysByUrl.getOrDefault(fingerprint(url), Set.of())).forEach(this::removeEntry);
     }
 
     @Override
@@ -85,6 +85,10 @@ final class CacheShelves implements HttpCacheStorage {
                 .filter(entries::containsKey)
                 .distinct()
                 .collect(Collectors.toMap(key -> key, entries::get));
+    }
+
+    private static String fingerprint(URI url) {
+        return Text.fingerprint(List.of(url.toString()));
     }
 
     private static String urlOf(String key) {

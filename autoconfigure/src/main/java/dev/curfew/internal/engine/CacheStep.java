@@ -101,9 +101,7 @@ public final class CacheStep implements Step {
             }
         });
         ClassicHttpRequest lookup = new BasicClassicHttpRequest(
-                "GET",
-                NOWHERE,
-                CacheShelves.path(Instance.resource(request, request.uri()).toString(), identity));
+                "GET", NOWHERE, CacheShelves.path(Instance.resource(request, request.uri()), identity));
         request.forEachHeader(lookup::addHeader);
         Lookup context = new Lookup(request, scope, next);
         try {
@@ -128,7 +126,7 @@ public final class CacheStep implements Step {
     }
 
     private void invalidate(Request request, RawResponse response) {
-        shelves.removeAll(Instance.resource(request, request.uri()).toString());
+        shelves.removeAll(Instance.resource(request, request.uri()));
         for (String header : List.of(HttpHeaders.LOCATION, HttpHeaders.CONTENT_LOCATION)) {
             String reference = response.headers().getFirst(header);
             try {
@@ -136,7 +134,7 @@ public final class CacheStep implements Step {
                         ? null
                         : Url.parse(request.uri().toString()).resolve(reference).toUri();
                 if (other != null && Origin.of(request.uri()).contains(other)) {
-                    shelves.removeAll(Instance.resource(request, other).toString());
+                    shelves.removeAll(Instance.resource(request, other));
                 }
             } catch (IllegalArgumentException e) {
                 // It names nothing that could be in the cache.
