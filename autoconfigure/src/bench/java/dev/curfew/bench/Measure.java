@@ -14,6 +14,7 @@ public final class Measure {
         for (String part : arguments[0].split(",", -1)) {
             switch (part) {
                 case "get", "post", "tls", "download" -> Speed.run(part);
+                case "overhead" -> Overhead.run();
                 case "stalls" -> StallTable.run();
                 case "lateness" -> Lateness.run();
                 case "scale" -> Scale.run();
