@@ -135,7 +135,7 @@ final class Exchange extends HttpClientContext {
 
     private RawResponse toResponse(ClassicHttpResponse response) throws IOException {
         scope.enter(Phase.READING);
-        org.springframework.http.HttpHeaders headers = Messages.headersOf(response);
+        org.springframework.http.HttpHeaders headers = ReceivedHeaders.of(response);
         org.apache.hc.core5.http.HttpEntity entity = response.getEntity();
         long length = entity == null ? 0 : entity.getContentLength();
         if (entity != null && (length < 0 || length > requireNonNull(connection).buffered())) {

@@ -6,16 +6,14 @@ import dev.curfew.Request;
 import dev.curfew.RequestBody;
 import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.net.ProxyServer;
-import java.util.Iterator;
 import java.util.List;
 import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
-import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpRequest;
 import org.apache.hc.core5.net.URIAuthority;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 
-/** Translates between Curfew's messages and HttpClient's. */
+/** Translates Curfew's requests into HttpClient's. */
 final class Messages {
 
     private Messages() {}
@@ -78,16 +76,5 @@ final class Messages {
                 && request.header(HttpHeaders.CONTENT_TYPE) == null) {
             throw new IllegalArgumentException(request + " has a body, so it needs a Content-Type.");
         }
-    }
-
-    static HttpHeaders headersOf(org.apache.hc.core5.http.HttpResponse response) {
-        HttpHeaders headers = new HttpHeaders();
-        for (Iterator<Header> all = response.headerIterator(); all.hasNext(); ) {
-            Header header = all.next();
-            if (!header.getName().isEmpty()) {
-                headers.add(header.getName(), requireNonNullElse(header.getValue(), ""));
-            }
-        }
-        return headers;
     }
 }
