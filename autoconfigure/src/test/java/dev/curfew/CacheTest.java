@@ -1,137 +1,21 @@
 package dev.curfew;
 
-import static dev.curfew.support.Waits.awaitLatch;
-import static dev.curfew.support.Waits.eventually;
-import static dev.curfew.support.Waits.failureOf;
-import static dev.curfew.support.Waits.inParallel;
-import static dev.curfew.support.Waits.onThread;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
 import dev.curfew.auth.Tokens;
-import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Callable;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class CoalesceAndCacheTest extends Rig {
-
-    private final CountDownLatch answer = new CountDownLatch(1);
-
-    private Server held() {
-        return server(request -> {
-            awaitLatch(answer);
-            request.reply(200, request.header("Authorization") + " " + request.header("X-User"));
-        });
-    }
-
-    /** Starts a call, and returns when it waits for a shared exchange. */
-    private <T> CompletableFuture<T> joined(Callable<T> call) {
-        CompletableFuture<Thread> caller = new CompletableFuture<>();
-        CompletableFuture<T> result = onThread(() -> {
-            caller.complete(Thread.currentThread());
-            return call.call();
-        });
-        eventually(() -> assertThat(caller.join().getStackTrace())
-                .anyMatch(frame -> frame.getMethodName().equals("waitingGet")));
-        return result;
-    }
-
-    @Test
-    void identicalGetsShareOneExchangeAndEachGetsItsOwnBody() {
-        Server server = held();
-        CurfewClient api = client(server, "coalesce=true", "deadline-header=X-Left");
-        List<CompletableFuture<byte[]>> calls = IntStream.range(0, 10)
-                .mapToObj(i -> joined(() -> api.get("/")
-                        .header("traceparent", "" + i)
-                        .header("X-Request-Id", "" + i)
-                        .fetch(byte[].class)))
-                .toList();
-        answer.countDown();
-        calls.get(0).join()[0] = 0;
-        assertThat(calls.subList(1, 10))
-                .allSatisfy(call -> assertThat(call.join()).asString(UTF_8).isEqualTo("null null"));
-        assertThat(server.count()).isOne();
-        api.get("/").fetch(String.class);
-        assertThat(server.count()).isEqualTo(2);
-    }
-
-    @Test
-    void callsWithOtherCredentialsOrHeadersNeverShare() {
-        bean("source", TokenSource.class, previous -> Token.of("fetched"));
-        CurfewClient api = client(held(), "coalesce=true", "auth.token-source=source");
-        Tokens tokens = context.getBean(Tokens.class);
-        tokens.set("api", Token.of("first"));
-        List<CompletableFuture<String>> calls = new ArrayList<>();
-        Stream.of(
-                        api.get("/"),
-                        api.get("/").skipAuth(),
-                        api.get("/").header("Authorization", "own"),
-                        api.get("/").header("X-User", "u"))
-                .forEach(call -> calls.add(joined(() -> call.fetch(String.class))));
-        eventually(() -> assertThat(api.stats().leased()).isEqualTo(4));
-        tokens.set("api", Token.of("second"));
-        calls.add(joined(() -> api.get("/").fetch(String.class)));
-        answer.countDown();
-        assertThat(Calls.all(calls).join())
-                .containsExactly("Bearer first null", "null null", "own null", "Bearer first u", "Bearer second null");
-    }
-
-    @Test
-    void anIdentityThatAnAttemptInterceptorAddsCountsToo() {
-        ThreadLocal<String> user = new ThreadLocal<>();
-        Server server = held();
-        CurfewClient api = client(server, "coalesce=true");
-        api.intercept(
-                Interceptor.perAttempt((request, chain) -> chain.proceed(request.withHeader("X-User", user.get()))));
-        List<CompletableFuture<String>> calls = Stream.of("a", "b", "a")
-                .map(name -> joined(() -> {
-                    user.set(name);
-                    return api.get("/").fetch(String.class);
-                }))
-                .toList();
-        answer.countDown();
-        assertThat(Calls.all(calls).join()).containsExactly("null a", "null b", "null a");
-        assertThat(server.count()).isEqualTo(2);
-    }
-
-    @Test
-    void eachCallerKeepsItsOwnDeadlineAndCancellation() {
-        Server server = held();
-        CurfewClient api = client(server, "coalesce=true");
-        CancelSignal signal = new CancelSignal();
-        CompletableFuture<String> first =
-                joined(() -> api.get("/").cancelOn(signal).fetch(String.class));
-        CompletableFuture<String> patient = joined(() -> api.get("/").fetch(String.class));
-        timeoutOf(api.get("/").timeout(ofMillis(100)));
-        signal.cancel("left");
-        assertThat(failureOf(first)).isInstanceOf(CallCancelledException.class);
-        answer.countDown();
-        assertThat(patient.join()).isEqualTo("null null");
-        assertThat(server.count()).isOne();
-    }
-
-    @Test
-    void theExchangeEndsWhenTheLastCallerLeaves() {
-        Server server = server(Conversation::hang);
-        CurfewClient api = client(server, "coalesce=true", "call-timeout=500ms");
-        inParallel(3, i -> timeoutOf(api.get("/")));
-        eventually(() -> assertThat(server.openConnections()).isZero());
-        assertAllGivenBack(api);
-    }
+class CacheTest extends Rig {
 
     private Server counting(String... headers) {
         return server(request -> request.reply(200, "" + request.number(), headers));
