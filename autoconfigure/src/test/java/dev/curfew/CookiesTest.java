@@ -5,8 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class CookiesTest extends Rig {
@@ -60,5 +62,87 @@ class CookiesTest extends Rig {
         assertThat(server.requests())
                 .map(request -> request.header("Cookie"))
                 .containsExactly("a=1; b=2", "a=1; b=2; s=1");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"\"a@b.test\"", "\"a b\\054c\"", "{\"id\":\"7\"}", "a  b", "a=b==", "\"\"", "\"open", ""})
+    void aValueGoesBackAsItCame(String value) {
+        Server server = server(request -> request.reply(200, "", "Set-Cookie: s = " + value + " ; Path=/"));
+        CurfewClient api = client(server, "cookies.enabled=true");
+        List.of("/set/here", "/elsewhere").forEach(path -> api.get(path).send());
+        assertThat(server.last().header("Cookie")).isEqualTo("s=" + value);
+    }
+
+    @Test
+    void theXsrfHeaderLacksTheQuotesOfItsCookie() {
+        Server server = server(request -> request.reply(200, "", "Set-Cookie: XSRF-TOKEN=\"a==\""));
+        Call call = client(server, "cookies.enabled=true").post("/");
+        call.send();
+        call.send();
+        assertThat(List.of(server.last().header("Cookie"), server.last().header("X-XSRF-TOKEN")))
+                .containsExactly("XSRF-TOKEN=\"a==\"", "a==");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            # set at          | attributes                | asked at           | sent
+            a.shop.test/      | Domain=shop.test          | b.shop.test/       | true
+            a.shop.test/      | domain = .SHOP.test       | shop.test/         | true
+            a.shop.test/      | Domain=shop.test          | workshop.test/     | false
+            a.shop.test/      | Domain=b.shop.test        | b.shop.test/       | false
+            shop.test/        | HttpOnly                  | a.shop.test/       | false
+            shop.test/        | Domain=                   | shop.test/         | true
+            shop.test/        | Domain=                   | a.shop.test/       | false
+            shop.test/        | Domain=shop.test.         | a.shop.test/       | false
+            shop.test/        | Domain=test               | other.test/        | false
+            localhost/        | Domain=localhost          | localhost/         | true
+            127.0.0.1/        | Domain=127.0.0.1          | 127.0.0.1/         | true
+            127.0.0.1/        | Domain=0.0.1              | 127.0.0.1/         | false
+            # A public suffix is no site, but can be a host.
+            a.co.uk/          | Domain=co.uk              | b.co.uk/           | false
+            a.co.uk/          | Domain=co.uk              | co.uk/             | false
+            github.io/        | HttpOnly                  | github.io/         | true
+            github.io/        | Domain=github.io          | github.io/         | true
+            github.io/        | Domain=github.io          | a.github.io/       | false
+            shop.test/a/b     | HttpOnly                  | shop.test/a        | true
+            shop.test/a/b     | HttpOnly                  | shop.test/ab       | false
+            shop.test/a/b     | Path=relative             | shop.test/a/c      | true
+            shop.test/a/b     | Path=                     | shop.test/c        | false
+            shop.test/        | Path=/a/                  | shop.test/a/b      | true
+            shop.test/        | Path=/a/                  | shop.test/a        | false
+            shop.test/        | Path=/a; Path=/b          | shop.test/b        | true
+            shop.test         | HttpOnly                  | shop.test          | true
+            shop.test/        | Max-Age=99999999999999999999  | shop.test/     | true
+            shop.test/        | Max-Age=-99999999999999999999 | shop.test/     | false
+            shop.test/        | Expires=Thu, 01-Jan-70 00:00:01 GMT                | shop.test/ | false
+            shop.test/        | Max-Age=600; Expires=Thu, 01 Jan 1970 00:00:00 GMT | shop.test/ | true
+            shop.test/        | Max-Age=; Expires=Thu, 01 Jan 1970 00:00:00 GMT    | shop.test/ | false
+            """)
+    void attributesDecideWhereACookieGoes(String setAt, String attributes, String askedAt, boolean sent) {
+        Server proxy = server(request -> request.reply(200, "", "Set-Cookie: s=1; " + attributes));
+        CurfewClient api = start(
+                        "curfew.clients.api.proxy.url=" + proxy.url(), "curfew.clients.api.cookies.enabled=true")
+                .get("api");
+        List.of(setAt, askedAt).forEach(url -> api.get("http://" + url).send());
+        assertThat(proxy.last().header("Cookie")).isEqualTo(sent ? "s=1" : null);
+    }
+
+    @Test
+    void aHostHasOneCookieOnBothDefaultPortsAndNoneOnOthers() {
+        bean(
+                "echo",
+                Transport.class,
+                (request, ended) -> RawResponse.of(200)
+                        .withHeader("Set-Cookie", request.header("X-Set"))
+                        .withBody("" + request.header("Cookie")));
+        CurfewClient api = start("curfew.clients.api.cookies.enabled=true").get("api");
+        assertThat(Stream.of(
+                                api.get("http://shop.test").header("X-Set", "s=guest"),
+                                api.get("https://shop.test").header("X-Set", "s=member"),
+                                api.get("https://shop.test:8443"),
+                                api.get("http://shop.test").header("X-Set", "s=; Max-Age=0"),
+                                api.get("https://shop.test"))
+                        .map(call -> call.fetch(String.class)))
+                .containsExactly("null", "s=guest", "null", "s=member", "null");
     }
 }

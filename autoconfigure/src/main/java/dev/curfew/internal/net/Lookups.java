@@ -24,7 +24,7 @@ public final class Lookups {
 
     private record Key(HostResolver resolver, String host) {}
 
-    static boolean isLiteral(String host) {
+    public static boolean isLiteral(String host) {
         return host.indexOf(':') >= 0 || IPV4.matcher(host).matches();
     }
 

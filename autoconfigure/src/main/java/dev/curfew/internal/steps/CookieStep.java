@@ -51,11 +51,16 @@ public final class CookieStep implements Step {
                     && result.header(settings.xsrfHeader()) == null
                     && scope.options().home() != null
                     && scope.options().isHome(Instance.resource(request, request.uri()))) {
-                String decoded = Percent.decode(cookie.getValue());
-                result = result.withHeader(
-                        settings.xsrfHeader(), decoded.matches("[ -~]*") ? decoded : cookie.getValue());
+                result = result.withHeader(settings.xsrfHeader(), tokenIn(cookie.getValue()));
             }
         }
         return pairs.isEmpty() ? result : result.withHeader(HttpHeaders.COOKIE, String.join("; ", pairs));
+    }
+
+    /** A server compares the header with the value that it had before it quoted or encoded it for the cookie. */
+    private static String tokenIn(String value) {
+        String unquoted = value.replaceFirst("^\"(.*)\"$", "$1");
+        String decoded = Percent.decode(unquoted);
+        return decoded.matches("[ -~]*") ? decoded : unquoted;
     }
 }
