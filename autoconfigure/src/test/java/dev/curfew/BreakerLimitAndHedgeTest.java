@@ -23,6 +23,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class BreakerLimitAndHedgeTest extends Rig {
@@ -69,6 +70,30 @@ class BreakerLimitAndHedgeTest extends Rig {
         }
         failure(StatusException.class, api.get("/404"));
         assertThat(api.get("/200").send().status()).isEqualTo(200);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"/revalidated, false, false", "/revalidated, true, false", "/fresh, false, true"})
+    void aRevalidationCountsAsASuccessAndAHitNotAtAll(String path, boolean coalesce, boolean opens) {
+        CurfewClient api = client(
+                server(request -> {
+                    switch (request.target()) {
+                        case "/revalidated" -> request.replyUnlessKnown("same");
+                        case "/fresh" -> request.reply(200, "same", "Cache-Control: max-age=600");
+                        default -> request.reply(503, "");
+                    }
+                }),
+                "cache.enabled=true",
+                "coalesce=" + coalesce,
+                "circuit-breaker.minimum-number-of-calls=3");
+        api.intercept(Interceptor.perAttempt((request, chain) -> chain.proceed(request))); // puts coalescing inside
+        for (int i = 0; i < 5; i++) {
+            assertThat(api.get(path).send(String.class).fromCache()).isEqualTo(i > 0);
+        }
+        failure(StatusException.class, api.get("/down"));
+        failure(StatusException.class, api.get("/down"));
+        assertThat(catchThrowable(api.get("/down")::send))
+                .isInstanceOf(opens ? CallRejectedException.class : StatusException.class);
     }
 
     @Test

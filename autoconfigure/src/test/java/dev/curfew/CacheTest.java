@@ -1,5 +1,7 @@
 package dev.curfew;
 
+import static dev.curfew.support.Waits.awaitLatch;
+import static dev.curfew.support.Waits.eventually;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -9,6 +11,8 @@ import dev.curfew.auth.Tokens;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -38,18 +42,24 @@ class CacheTest extends Rig {
 
     @Test
     void aStaleResponseIsRevalidated() {
-        Server server = server(request -> {
-            if (request.header("If-None-Match") == null) {
-                request.reply(200, BOOK, "ETag: \"v1\"", "Cache-Control: max-age=0");
-            } else {
-                request.write("HTTP/1.1 304 Not Modified\r\nETag: \"v1\"\r\n\r\n");
-            }
-        });
+        Server server = server(request -> request.replyUnlessKnown(BOOK));
         Call call = client(server, "cache.enabled=true").get("/");
         call.fetch(Book.class);
         Response<Book> second = call.send(Book.class);
         assertThat(List.of(second.status(), second.body(), second.fromCache(), server.count()))
                 .containsExactly(200, DUNE, true, 2);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"Content-Encoding: gzip", "Content-Type: text/html; charset=UTF-16"})
+    void aRevalidationCannotChangeHowTheKeptBodyIsRead(String stray) {
+        Server server = server(request -> request.replyUnlessKnown(
+                "kept", request.number() == 1 ? "Content-Type: text/plain" : stray, "X-Turn: " + request.number()));
+        Call call = client(server, "cache.enabled=true").get("/");
+        call.fetch(String.class);
+        Response<String> second = call.send(String.class);
+        assertThat(List.of(second.body(), second.fromCache(), second.headers().getFirst("X-Turn")))
+                .containsExactly("kept", true, "2");
     }
 
     @ParameterizedTest
@@ -66,6 +76,21 @@ class CacheTest extends Rig {
         Response<String> response = call.send(String.class);
         assertThat(response.body()).isEqualTo(second);
         assertThat(response.headers().toString()).doesNotContain("max-age");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"X: none, 2", "Cache-Control: private, 2", "Cache-Control: no-cache, 3"})
+    void theTtlStartsAgainWithARevalidation(String header, int requests) {
+        Server server = server(request -> request.reply(request.number() == 1 ? 200 : 304, "", "ETag: \"v\"", header));
+        CurfewClient api = client(server, "cache.ttl=10m");
+        api.get("/").fetch(String.class);
+        assertThat(api.get("/")
+                        .header("Cache-Control", "min-fresh=3600") // more than the ttl
+                        .send(String.class)
+                        .fromCache())
+                .isTrue();
+        api.get("/").fetch(String.class);
+        assertThat(server.count()).isEqualTo(requests);
     }
 
     @ParameterizedTest
@@ -175,5 +200,47 @@ class CacheTest extends Rig {
         failure(NetworkException.class, api.get("/"));
         timeoutOf(api.get("/").timeout(ofMillis(500)));
         assertThat(api.get("/").fetch(String.class)).isEqualTo("ok");
+    }
+
+    @Test
+    void aCookieGoesOnlyToTheCallThatFetchedIt() {
+        Call call = client(
+                        counting("Cache-Control: max-age=600", "Set-Cookie: a=1", "set-cookie: b=2"),
+                        "cache.enabled=true")
+                .get("/");
+        assertThat(call.send(String.class).headers().get("Set-Cookie")).containsExactly("a=1", "b=2");
+        Response<String> hit = call.send(String.class);
+        assertThat(hit.fromCache()).isTrue();
+        assertThat(hit.headers().get("Set-Cookie")).isNull();
+    }
+
+    @Test
+    void aRevalidationCanSetACookie() {
+        Server server = server(request ->
+                request.replyUnlessKnown("old", "Set-Cookie: s=" + (request.number() < 3 ? "first" : "renewed")));
+        Call call = client(server, "cache.enabled=true", "cookies.enabled=true").get("/");
+        assertThat(Stream.generate(() -> call.send(String.class).fromCache()).limit(4))
+                .containsExactly(false, false, true, false);
+        assertThat(server.last().header("Cookie")).isEqualTo("s=renewed");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"/, 3", "/other, 1"})
+    void aReadThatAWriteOvertakesIsNotKept(String written, String readNext) {
+        CountDownLatch writeEnded = new CountDownLatch(1);
+        Server server = server(request -> {
+            if (request.number() == 1) {
+                awaitLatch(writeEnded);
+            }
+            request.reply(200, "" + request.number(), "Cache-Control: max-age=600");
+        });
+        CurfewClient api = client(server, "cache.enabled=true");
+        CompletableFuture<String> slow = api.get("/").fetchAsync(String.class);
+        eventually(() -> assertThat(server.count()).isOne());
+        api.put(written).send();
+        writeEnded.countDown();
+        assertThat(slow.join()).isEqualTo("1");
+        assertThat(Stream.generate(() -> api.get("/").fetch(String.class)).limit(2))
+                .containsOnly(readNext);
     }
 }

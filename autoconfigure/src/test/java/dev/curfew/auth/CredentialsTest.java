@@ -31,6 +31,17 @@ class CredentialsTest extends SourceRig {
     }
 
     @Test
+    void aRevalidationCanHandOverATokenToo() {
+        Server server =
+                server(request -> request.replyUnlessKnown("same", request.number() == 2 ? "X-Next: next" : "X: none"));
+        CurfewClient api = client(server, "auth.refresh.response-header=X-Next", "cache.enabled=true");
+        assertThat(Stream.generate(() -> api.get("/").send(String.class).fromCache())
+                        .limit(3))
+                .containsExactly(false, true, false);
+        assertThat(server.last().header("Authorization")).isEqualTo("Bearer next");
+    }
+
+    @Test
     void clientsShareASourceAndTheApplicationSetsAndClearsItsToken() {
         Server server = server(request -> request.reply(200, request.header("Authorization")));
         CurfewClients clients = start(

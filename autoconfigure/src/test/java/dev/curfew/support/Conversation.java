@@ -146,6 +146,13 @@ public final class Conversation {
         socket.getOutputStream().write(all.toByteArray());
     }
 
+    /** Answers with text that a cache must ask about each time, and with a 304 when it does. */
+    public void replyUnlessKnown(String text, String... headers) throws IOException {
+        boolean known = header("If-None-Match") != null;
+        write("HTTP/1.1 " + (known ? "304 X" : "200 X\r\nContent-Length: " + text.length())
+                + "\r\nETag: \"v1\"\r\nCache-Control: max-age=0\r\n" + lines(headers) + (known ? "" : text));
+    }
+
     public void json(String json) throws IOException {
         reply(200, json, "Content-Type: application/json");
     }

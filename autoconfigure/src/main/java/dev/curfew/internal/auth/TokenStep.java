@@ -47,7 +47,7 @@ public final class TokenStep implements Step {
             RawResponse response =
                     next.proceed(request.withAddedHeader(settings.header(), token.headerValue(settings)), scope);
             // Another origin never saw the token, and a cached answer is not about this one.
-            if (response.fromCache() || !options.isHome(response.uri())) {
+            if (scope.call().isCacheOnly(response) || !options.isHome(response.uri())) {
                 return response;
             }
             if (!rejects.test(response, scope)) {

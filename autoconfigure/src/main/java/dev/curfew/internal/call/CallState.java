@@ -3,6 +3,7 @@ package dev.curfew.internal.call;
 import dev.curfew.CallInfo;
 import dev.curfew.CurfewException;
 import dev.curfew.Phase;
+import dev.curfew.RawResponse;
 import dev.curfew.Request;
 import dev.curfew.internal.http.Durations;
 import java.time.Duration;
@@ -22,6 +23,7 @@ public final class CallState {
     private final Scope root;
     private volatile long deadline;
     private volatile boolean actedOn;
+    private volatile boolean revalidated;
 
     // Guarded by this.
     private int attempts;
@@ -69,6 +71,14 @@ public final class CallState {
         }
     }
 
+    /** Takes over what a call that served this one has done. */
+    public void adopt(CallState other) {
+        countAttempts(other.attempts());
+        if (other.revalidated) {
+            markRevalidated();
+        }
+    }
+
     public synchronized void countAttempts(int more) {
         attempts += more;
     }
@@ -93,6 +103,16 @@ public final class CallState {
 
     public boolean wasActedOn() {
         return actedOn;
+    }
+
+    /** Notes that the server confirmed a cached response, which is then its answer as much as the cache's. */
+    public void markRevalidated() {
+        revalidated = true;
+    }
+
+    /** Whether the cache alone gave this response, so that it says nothing of the server or the credentials. */
+    public boolean isCacheOnly(RawResponse response) {
+        return response.fromCache() && !revalidated;
     }
 
     public synchronized void addEarlierFailure(CurfewException failure) {

@@ -4,6 +4,7 @@ import dev.curfew.RawResponse;
 import dev.curfew.internal.http.HeaderRules;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.List;
 import java.util.regex.Pattern;
 import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.Header;
@@ -29,10 +30,16 @@ final class CacheMessages {
     static ClassicHttpResponse toCache(RawResponse answer, long ttlSeconds) {
         HttpHeaders headers = answer.headers();
         ClassicHttpResponse response = new BasicClassicHttpResponse(answer.status());
-        headers.forEach((name, values) ->
-                values.forEach(value -> response.addHeader(isReadable(name, value) ? name : UNREAD + name, value)));
+        headers.forEach((name, values) -> {
+            if (isKept(name, answer.status())) {
+                values.forEach(value -> response.addHeader(isReadable(name, value) ? name : UNREAD + name, value));
+            }
+        });
+        // The Cache-Control of a 304 takes the place of the stored one, and so of what was added to that.
+        boolean setsFreshness =
+                answer.status() == 200 || (answer.status() == 304 && headers.containsHeader(HttpHeaders.CACHE_CONTROL));
         if (ttlSeconds > 0
-                && answer.status() == 200
+                && setsFreshness
                 && !headers.containsHeader(HttpHeaders.EXPIRES)
                 && !FRESHNESS
                         .matcher(headers.getOrEmpty(HttpHeaders.CACHE_CONTROL).toString())
@@ -48,6 +55,13 @@ final class CacheMessages {
         return response;
     }
 
+    /** A kept cookie would hand one session to every hit, and a 304 has no say in how the kept bytes are read. */
+    private static boolean isKept(String name, int status) {
+        boolean ofTheBody =
+                name.equalsIgnoreCase(HttpHeaders.CONTENT_ENCODING) || name.equalsIgnoreCase(HttpHeaders.CONTENT_TYPE);
+        return !name.equalsIgnoreCase(HttpHeaders.SET_COOKIE) && !(status == 304 && ofTheBody);
+    }
+
     /** The cache throws on a charset that Java lacks and on an empty tag, and would send back a validator as it came. */
     private static boolean isReadable(String name, String value) {
         if (name.equalsIgnoreCase(HttpHeaders.ETAG)) {
@@ -58,7 +72,8 @@ final class CacheMessages {
         return !name.equalsIgnoreCase(HttpHeaders.CONTENT_TYPE);
     }
 
-    static RawResponse fromCache(ClassicHttpResponse response) throws IOException {
+    /** {@code setCookies} are those that the server has sent in this very call. */
+    static RawResponse fromCache(ClassicHttpResponse response, List<String> setCookies) throws IOException {
         HttpHeaders headers = new HttpHeaders();
         for (Header header : response.getHeaders()) {
             String name = header.getName();
@@ -66,6 +81,7 @@ final class CacheMessages {
                 headers.add(name.startsWith(UNREAD) ? name.substring(UNREAD.length()) : name, header.getValue());
             }
         }
+        setCookies.forEach(cookie -> headers.add(HttpHeaders.SET_COOKIE, cookie));
         return RawResponse.of(
                 response.getCode(),
                 headers,

@@ -1,5 +1,6 @@
 package dev.curfew.internal.engine;
 
+import dev.curfew.Registration;
 import dev.curfew.internal.http.Text;
 import java.net.URI;
 import java.util.Collection;
@@ -32,6 +33,7 @@ final class CacheShelves implements HttpCacheStorage {
     // Guarded by this.
     private final Map<String, HttpCacheEntry> entries = new LinkedHashMap<>(16, 0.75f, true);
     private final Map<String, Set<String>> keysByUrl = new HashMap<>();
+    private final Map<Thread, String> urlsBeingRead = new HashMap<>();
     private long bytes;
 
     CacheShelves(long maxBytes) {
@@ -43,12 +45,31 @@ final class CacheShelves implements HttpCacheStorage {
         return "/" + fingerprint(url) + "/" + Text.fingerprint(identity);
     }
 
+    /** Lets this thread store entries for a URL, unless that is emptied first: its answer may then be from before a write. */
+    Registration beginRead(URI url) {
+        Thread reader = Thread.currentThread();
+        String read = fingerprint(url);
+        synchronized (this) {
+            urlsBeingRead.put(reader, read);
+        }
+        return () -> endRead(reader);
+    }
+
+    private synchronized void endRead(Thread reader) {
+        urlsBeingRead.remove(reader);
+    }
+
     synchronized void removeAll(URI url) {
-        List.copyOf(keysByUrl.getOrDefault(fingerprint(url), Set.of())).forEach(this::removeEntry);
+        String written = fingerprint(url);
+        urlsBeingRead.values().removeIf(written::equals);
+        List.copyOf(keysByUrl.getOrDefault(written, Set.of())).forEach(this::removeEntry);
     }
 
     @Override
     public synchronized void putEntry(String key, @Nullable HttpCacheEntry entry) {
+        if (!urlsBeingRead.containsKey(Thread.currentThread())) {
+            return;
+        }
         removeEntry(key);
         if (entry != null) {
             entries.put(key, entry);

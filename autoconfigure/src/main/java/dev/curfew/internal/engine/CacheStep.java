@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.curfew.NetworkException;
 import dev.curfew.RawResponse;
+import dev.curfew.Registration;
 import dev.curfew.Request;
 import dev.curfew.internal.call.CallOptions;
 import dev.curfew.internal.call.Failures;
@@ -100,17 +101,19 @@ public final class CacheStep implements Step {
                 identity.add(name.toLowerCase(Locale.ROOT) + ":" + value);
             }
         });
-        ClassicHttpRequest lookup = new BasicClassicHttpRequest(
-                "GET", NOWHERE, CacheShelves.path(Instance.resource(request, request.uri()), identity));
+        URI resource = Instance.resource(request, request.uri());
+        ClassicHttpRequest lookup = new BasicClassicHttpRequest("GET", NOWHERE, CacheShelves.path(resource, identity));
         request.forEachHeader(lookup::addHeader);
         Lookup context = new Lookup(request, scope, next);
-        try {
+        try (Registration reading = shelves.beginRead(resource)) {
             ClassicHttpResponse response = cache.executeOpen(NOWHERE, lookup, context);
             boolean hit = context.getCacheEntry() != null && context.backendStatus != response.getCode();
             if (context.failure != null && !hit) {
                 throw context.failure; // in place of the 504 that the cache makes up
             }
-            return CacheMessages.fromCache(response).withUri(request.uri()).withFromCache(hit);
+            return CacheMessages.fromCache(response, context.setCookies)
+                    .withUri(request.uri())
+                    .withFromCache(hit);
         } catch (IOException e) {
             throw context.failure != null ? context.failure : Failures.of(scope, e);
         }
@@ -156,6 +159,10 @@ public final class CacheStep implements Step {
             throw new IOException(e); // the only kind of failure that stale-if-error applies to
         }
         lookup.backendStatus = answer.status();
+        lookup.setCookies.addAll(answer.headers().getOrEmpty(HttpHeaders.SET_COOKIE));
+        if (answer.status() == 304) {
+            lookup.scope.call().markRevalidated();
+        }
         return CacheMessages.toCache(answer, ttlSeconds);
     }
 
@@ -164,6 +171,7 @@ public final class CacheStep implements Step {
         final Request request;
         final Scope scope;
         final Next next;
+        final List<String> setCookies = new ArrayList<>();
         int backendStatus;
 
         @Nullable

@@ -68,7 +68,7 @@ public final class BreakerStep implements Step {
             throw e;
         }
         int status = response.status();
-        if (response.fromCache()) {
+        if (scope.call().isCacheOnly(response)) {
             breaker.releasePermission();
         } else if (status >= 500 || status == 408 || status == 429) {
             breaker.onError(0, NANOSECONDS, badStatus);

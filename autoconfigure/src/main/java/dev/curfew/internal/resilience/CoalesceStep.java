@@ -79,7 +79,7 @@ public final class CoalesceStep implements Step {
             throw new CallTimeoutException(
                     e.call(), e.limit(), e.timeout(), flight.call.root().phase(), e.timings());
         } finally {
-            scope.call().countAttempts(flight.call.attempts());
+            scope.call().adopt(flight.call);
             leave(key, flight);
         }
     }

@@ -27,9 +27,7 @@ public final class CookieStep implements Step {
     @Override
     public RawResponse run(Request request, Scope scope, Next next) {
         RawResponse response = next.proceed(withCookies(request, scope), scope);
-        if (!response.fromCache()) {
-            jar.save(request.uri(), response.headers().getOrEmpty(HttpHeaders.SET_COOKIE));
-        }
+        jar.save(request.uri(), response.headers().getOrEmpty(HttpHeaders.SET_COOKIE));
         return response;
     }
 
