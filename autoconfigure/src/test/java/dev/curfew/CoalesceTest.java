@@ -8,6 +8,7 @@ import static dev.curfew.support.Waits.onThread;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
@@ -23,6 +24,9 @@ import java.util.concurrent.CountDownLatch;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.http.HttpMethod;
 
 class CoalesceTest extends Rig {
 
@@ -128,5 +132,30 @@ class CoalesceTest extends Rig {
         inParallel(3, i -> timeoutOf(api.get("/")));
         eventually(() -> assertThat(server.openConnections()).isZero());
         assertAllGivenBack(api);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"PUT, false, 3", "POST, true, 3", "HEAD, false, 1"})
+    void aReadAfterAWriteNeverGetsAnAnswerFromBeforeIt(HttpMethod method, boolean lost, String expected) {
+        Server server = server(request -> {
+            if (request.method().equals("GET")) {
+                awaitLatch(answer);
+            } else if (lost) {
+                request.reset();
+            }
+            request.reply(200, "" + request.number());
+        });
+        CurfewClient api = client(server, "coalesce=true");
+        CompletableFuture<String> before = joined(() -> api.get("/books").fetch(String.class));
+        eventually(() -> assertThat(server.count()).isOne());
+        assertThat(catchThrowable(api.request(method, "/books/7")::send) != null)
+                .isEqualTo(lost);
+        List<CompletableFuture<String>> after = Stream.generate(
+                        () -> joined(() -> api.get("/books").fetch(String.class)))
+                .limit(2)
+                .toList();
+        answer.countDown();
+        assertThat(before.join()).isEqualTo("1");
+        assertThat(Calls.all(after).join()).containsOnly(expected);
     }
 }

@@ -14,6 +14,7 @@ import dev.curfew.internal.call.CallState;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
 import dev.curfew.internal.call.Timeouts;
+import dev.curfew.internal.http.Methods;
 import io.micrometer.observation.ObservationRegistry;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -55,6 +56,9 @@ public final class CoalesceStep implements Step {
 
     @Override
     public RawResponse run(Request request, Scope scope, Next next) {
+        if (!Methods.isSafe(request.method())) {
+            return write(request, scope, next);
+        }
         CallOptions options = scope.options();
         if (!request.method().equals(HttpMethod.GET)
                 || request.body() != null
@@ -81,6 +85,17 @@ public final class CoalesceStep implements Step {
         } finally {
             scope.call().adopt(flight.call);
             leave(key, flight);
+        }
+    }
+
+    /** A write may change what any URL says, even if it fails, so no later GET may join an exchange from before its end. */
+    private RawResponse write(Request request, Scope scope, Next next) {
+        try {
+            return next.proceed(request, scope);
+        } finally {
+            synchronized (flights) {
+                flights.clear();
+            }
         }
     }
 
