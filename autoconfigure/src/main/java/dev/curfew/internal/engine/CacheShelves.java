@@ -46,12 +46,9 @@ final class CacheShelves implements HttpCacheStorage {
     }
 
     /** Lets this thread store entries for a URL, unless that is emptied first: its answer may then be from before a write. */
-    Registration beginRead(URI url) {
+    synchronized Registration beginRead(URI url) {
         Thread reader = Thread.currentThread();
-        String read = fingerprint(url);
-        synchronized (this) {
-            urlsBeingRead.put(reader, read);
-        }
+        urlsBeingRead.put(reader, url.toString());
         return () -> endRead(reader);
     }
 
@@ -60,9 +57,8 @@ final class CacheShelves implements HttpCacheStorage {
     }
 
     synchronized void removeAll(URI url) {
-        String written = fingerprint(url);
-        urlsBeingRead.values().removeIf(written::equals);
-        List.copyOf(keysByUrl.getOrDefault(written, Set.of())).forEach(this::removeEntry);
+        urlsBeingRead.values().removeIf(url.toString()::equals);
+        List.copyOf(keysByUrl.getOrDefault(fingerprint(url), Set.of())).forEach(this::removeEntry);
     }
 
     @Override
