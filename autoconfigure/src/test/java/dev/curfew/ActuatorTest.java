@@ -1,7 +1,9 @@
 package dev.curfew;
 
+import static dev.curfew.support.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.curfew.auth.TokenSource;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.time.Instant;
@@ -88,6 +90,41 @@ class ActuatorTest extends Rig {
         assertThat(context.getBean(HealthIndicator.class).health().getStatus().getCode())
                 .isEqualTo("UP");
         failure(StatusException.class, api.get("/"));
-        assertThat(context.getBean(HealthIndicator.class).health()).hasToString("DOWN {api=circuit open}");
+        assertThat(health()).isEqualTo("DOWN {api=circuit open}");
+    }
+
+    private String health() {
+        return context.getBean(HealthIndicator.class).health().toString();
+    }
+
+    // A load balancer sends a sick instance no traffic, so recovery cannot wait for a call.
+    @Test
+    void healthRecoversFromAnOpenCircuitWithoutACall() {
+        properties("management.health.curfew.enabled=true");
+        Server server = server(request -> request.reply(request.target().equals("/good") ? 200 : 500, ""));
+        CurfewClient api = client(
+                server,
+                "circuit-breaker.minimum-number-of-calls=1",
+                "circuit-breaker.permitted-calls-in-half-open-state=1",
+                "circuit-breaker.wait-duration-in-open-state=2s");
+        failure(StatusException.class, api.get("/"));
+        assertThat(health()).isEqualTo("DOWN {api=circuit open}");
+        eventually(() -> assertThat(health()).isEqualTo("UP {api=up}"));
+        assertThat(server.count()).isOne();
+        assertThat(api.get("/good").send().status())
+                .as("the trial call is still to be had")
+                .isEqualTo(200);
+    }
+
+    @Test
+    void healthRecoversFromAFailedRefreshWithoutACall() {
+        properties("management.health.curfew.enabled=true");
+        bean("source", TokenSource.class, previous -> {
+            throw new IllegalStateException("down");
+        });
+        CurfewClient api = client(okServer(), "auth.token-source=source", "auth.refresh.timeout=2s");
+        failure(TokenRefreshException.class, api.get("/"));
+        assertThat(health()).isEqualTo("DOWN {api=token refresh failing}");
+        eventually(() -> assertThat(health()).isEqualTo("UP {api=up}"));
     }
 }

@@ -13,6 +13,7 @@ import dev.curfew.auth.Token;
 import dev.curfew.internal.call.Ambient;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Workers;
+import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.settings.AuthSettings;
 import java.util.Objects;
 import java.util.Optional;
@@ -65,9 +66,10 @@ public final class TokenKeeper {
         return Optional.ofNullable(held).map(Held::token);
     }
 
-    /** Whether the latest refresh failed. */
+    /** Whether the latest refresh failed. That lapses if no call tries again, or an idle instance would stay unhealthy. */
     public synchronized boolean isFailing() {
-        return failures > 0;
+        long memory = settings.timeout().isZero() ? MAX_BACKOFF_NANOS : Durations.nanos(settings.timeout());
+        return failures > 0 && ((flight != null && !flight.isDone()) || System.nanoTime() - retryAt < memory);
     }
 
     /** Changes when the application sets or clears the token, which may then be another person's. */

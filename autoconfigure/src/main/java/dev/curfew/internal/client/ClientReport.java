@@ -22,7 +22,7 @@ public record ClientReport(
         @Nullable TokenState token,
         @Nullable String circuitBreaker) {
 
-    /** Whether a token is held, until when, and whether the latest refresh failed. */
+    /** Whether a token is held, until when, and whether refreshes are failing. */
     public record TokenState(boolean present, @Nullable String expiresAt, boolean refreshFailing) {}
 
     static ClientReport of(ClientCore core) {

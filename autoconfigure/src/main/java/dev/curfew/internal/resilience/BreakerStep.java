@@ -45,6 +45,10 @@ public final class BreakerStep implements Step {
 
     /** Such as {@code closed}, {@code open} or {@code half-open}. */
     public String state() {
+        // An open breaker notices that its wait is over only when asked for a permit.
+        if (breaker.getState() == CircuitBreaker.State.OPEN && breaker.tryAcquirePermission()) {
+            breaker.releasePermission();
+        }
         return breaker.getState().name().toLowerCase(Locale.ROOT).replace('_', '-');
     }
 
