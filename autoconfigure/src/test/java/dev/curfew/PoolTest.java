@@ -1,8 +1,6 @@
 package dev.curfew;
 
-import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
-import static dev.curfew.support.Waits.failureOf;
 import static dev.curfew.support.Waits.inParallel;
 import static java.time.Duration.ofMillis;
 import static java.util.Objects.requireNonNullElse;
@@ -17,10 +15,8 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
@@ -31,7 +27,6 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.springframework.beans.factory.DisposableBean;
 
 class PoolTest extends Rig {
 
@@ -146,45 +141,6 @@ class PoolTest extends Rig {
             throw new StackOverflowError();
         }));
         assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
-    }
-
-    record Farewell(CurfewClient api) implements DisposableBean {
-        @Override
-        public void destroy() {
-            api.post("/bye").send();
-        }
-    }
-
-    @Test
-    void shutdownLetsCallsFinishCancelsTheRestAndLeavesNoThread() {
-        Set<Thread> before = Thread.getAllStackTraces().keySet();
-        CountDownLatch bye = new CountDownLatch(1);
-        Server server = server(request -> {
-            switch (request.target()) {
-                case "/bye" -> bye.countDown();
-                case "/hang" -> request.hang();
-                default -> awaitLatch(bye);
-            }
-            request.json(BOOK);
-        });
-        resolveAllToLoopback();
-        register(Farewell.class);
-        properties("curfew.shutdown-grace-period=2s");
-        CurfewClient api = client("http://named.test:" + server.port());
-        CompletableFuture<Book> finishing = api.get("/slow").fetchAsync(Book.class);
-        CompletableFuture<Book> hanging = api.get("/hang").fetchAsync(Book.class);
-        context.close();
-
-        assertThat(finishing).isCompletedWithValue(DUNE);
-        assertThat(failureOf(hanging)).isInstanceOf(CallCancelledException.class);
-        assertThat(server.targets()).contains("/bye");
-        assertThat(failure(CallRejectedException.class, api.get("/")).reason())
-                .isEqualTo(CallRejectedException.Reason.CLIENT_CLOSED);
-        assertThat(failureOf(api.get("/").sendAsync())).isInstanceOf(CallRejectedException.class);
-        assertThat(Thread.getAllStackTraces().keySet())
-                .filteredOn(thread -> !before.contains(thread))
-                .noneMatch(thread -> thread.getName().startsWith("curfew-"));
-        eventually(() -> assertThat(server.openConnections()).isZero());
     }
 
     @Test

@@ -44,9 +44,11 @@ final class ContextApplication implements Application {
 
     private final ConfigurableApplicationContext context;
     private final DefaultListableBeanFactory beans;
+    private final UsedBeans used;
     private final Once<List<HttpMessageConverter<?>>> converters = new Once<>(this::buildConverters);
 
-    ContextApplication(ConfigurableApplicationContext context) {
+    ContextApplication(ConfigurableApplicationContext context, UsedBeans used) {
+        this.used = used;
         this.context = context;
         this.beans = (DefaultListableBeanFactory) context.getBeanFactory();
     }
@@ -89,6 +91,7 @@ final class ContextApplication implements Application {
                             .orElse(true)) {
                 continue;
             }
+            used.add(name);
             try {
                 found.add(new Named<>(name, beans.getBean(name, type)));
             } catch (BeanCreationException e) {
@@ -124,6 +127,7 @@ final class ContextApplication implements Application {
 
     @Override
     public boolean has(String name, Class<?> type) {
+        used.add(name); // a client may not fetch it before a destroy method calls out
         return beans.containsBean(name) && beans.isTypeMatch(name, type);
     }
 
@@ -139,6 +143,7 @@ final class ContextApplication implements Application {
 
     @Override
     public <T> Optional<T> find(Class<T> type) {
+        List.of(beans.getBeanNamesForType(type)).forEach(used::add);
         return Optional.ofNullable(beans.getBeanProvider(type).getIfUnique());
     }
 

@@ -7,6 +7,7 @@ import dev.curfew.internal.client.RegistryTokens;
 import dev.curfew.internal.settings.CurfewSettings;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
@@ -39,9 +40,21 @@ public final class CurfewAutoConfiguration {
         return new ClientBeans(environment);
     }
 
+    @Bean
+    @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+    UsedBeans curfewUsedBeans(ConfigurableApplicationContext context) {
+        return new UsedBeans((DefaultListableBeanFactory) context.getBeanFactory());
+    }
+
+    @Bean
+    @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+    CurfewLifecycle curfewLifecycle(Registry registry, UsedBeans used) {
+        return new CurfewLifecycle(registry, used);
+    }
+
     @Bean(REGISTRY)
-    Registry curfewClients(ClientBeans beans, ConfigurableApplicationContext context) {
-        ContextApplication application = new ContextApplication(context);
+    Registry curfewClients(ClientBeans beans, UsedBeans used, ConfigurableApplicationContext context) {
+        ContextApplication application = new ContextApplication(context, used);
         return new Registry(
                 beans.configuration(),
                 application,

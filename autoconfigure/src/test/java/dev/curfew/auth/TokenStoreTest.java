@@ -4,6 +4,8 @@ import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.inParallel;
 import static dev.curfew.support.Waits.pause;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.curfew.CurfewClient;
 import dev.curfew.Registration;
@@ -22,6 +24,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
@@ -29,6 +32,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.context.Lifecycle;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.data.redis.core.StringRedisTemplate;
 import org.springframework.util.Assert;
@@ -245,18 +249,63 @@ class TokenStoreTest extends Rig {
         assertThat(file()).content().doesNotContain("login");
     }
 
-    @Test
-    void shutdownWaitsForARefreshSoThatItsTokenIsStored() {
+    @ParameterizedTest
+    @ValueSource(strings = {"file", "redis"})
+    void shutdownWaitsForARefreshSoThatItsTokenIsStored(String kind) throws IOException {
         CountDownLatch asked = new CountDownLatch(1);
         identity.beforeIssuing = () -> {
             asked.countDown();
             pause(500);
         };
         properties("curfew.shutdown-grace-period=20s");
-        CompletableFuture<?> call = instance(inFile()).get("/").sendAsync();
+        CompletableFuture<?> call = instance(store(kind)).get("/").sendAsync();
         awaitLatch(asked);
         call.cancel(false);
         context.close();
-        assertThat(file()).content().contains("\"r1\"");
+        assertThat(instance(kind.equals("file") ? inFile() : "auth.store.type=redis")
+                        .get("/")
+                        .fetch(String.class))
+                .isEqualTo("Bearer a1");
+    }
+
+    @Test
+    void noRefreshTokenIsSpentWhileRedisStopsAndARestartEndsThat() throws IOException {
+        String store = store("redis");
+        List<Throwable> outcome = new CopyOnWriteArrayList<>();
+        setUp(application -> application.registerBean(
+                "closing",
+                Lifecycle.class,
+                () -> new Lifecycle() {
+                    @Override
+                    public void start() {}
+
+                    @Override
+                    public void stop() {
+                        if (outcome.isEmpty()) {
+                            outcome.add(catchThrowable(application
+                                    .getBean("api", CurfewClient.class)
+                                    .get("/")::send));
+                        }
+                    }
+
+                    @Override
+                    public boolean isRunning() {
+                        return true;
+                    }
+                },
+                definition -> definition.setDependsOn("redis")));
+        CurfewClient api = instance(store);
+        context.stop();
+        assertThat(outcome.get(0)).isInstanceOf(TokenRefreshException.class).hasMessageContaining("is stopping");
+        assertThat(tokens.count()).isZero();
+        context.start();
+        assertThat(api.get("/").fetch(String.class)).isEqualTo("Bearer a1");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"api", "other"})
+    void clientsThatShareATokenMustAgreeOnItsStore(String stored) {
+        properties("curfew.clients.other.base-url=" + upstream.url(), "curfew.clients." + stored + "." + inFile());
+        assertThatThrownBy(this::instance).hasMessageContainingAll("auth.store", "shares its token", "api", "other");
     }
 }

@@ -17,7 +17,7 @@ import dev.curfew.internal.http.Text;
 import dev.curfew.internal.settings.AuthSettings;
 import dev.curfew.internal.settings.ClientSettings;
 import dev.curfew.internal.settings.ClientSpec;
-import java.nio.file.Path;
+import dev.curfew.internal.settings.InvalidSettingsException;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -32,7 +32,6 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
-import org.jspecify.annotations.Nullable;
 
 /** Gives clients their token keepers. Those with the same source bean, or the same OAuth2 identity, share one. */
 public final class Keepers {
@@ -42,6 +41,7 @@ public final class Keepers {
     private final Application application;
     private final Workers workers;
     private final Map<List<Object>, Shared> shared = new HashMap<>(); // guarded by this
+    private volatile boolean stopping;
 
     /** A client's part in a keeper. */
     public record Share(TokenKeeper keeper, Registration release) {}
@@ -54,25 +54,43 @@ public final class Keepers {
         this.workers = workers;
     }
 
-    /** The first client to ask for a source gives it its refresh and store settings. */
+    /**
+     * The first client to ask for a source gives it its refresh settings.
+     *
+     * @throws InvalidSettingsException if the source's other clients name another store
+     */
     public Share join(ClientSpec spec, Meters meters, Supplier<Carrier> carrier) {
         ClientSettings settings = spec.settings();
         AuthSettings auth = settings.auth();
         AuthSettings.OAuth2 oauth2 = auth.oauth2().registration() == null
                 ? auth.oauth2()
                 : SecurityRegistrations.resolve(auth.oauth2(), application);
+        boolean stubbed = application.stubFor(spec.name()).isPresent();
         // Two keepers of one refresh token would each spend it, so the grant's scopes do not tell them apart.
         List<Object> identity = auth.tokenSource() != null
-                ? List.of(auth.tokenSource())
+                ? List.of(auth.tokenSource(), stubbed)
                 : Arrays.asList(
                         storeKey(auth, oauth2),
                         auth.store().key(),
-                        oauth2.refreshToken() != null ? null : settings.ssl());
+                        oauth2.refreshToken() != null ? null : settings.ssl(),
+                        stubbed ? spec.name() : null); // so that its token requests reach its own stub
+        StorePlace place = StorePlace.of(auth.store(), stubbed);
         synchronized (this) {
             Shared source = shared.computeIfAbsent(
                     identity,
                     unused -> new Shared(
-                            auth, oauth2, requireNonNullElse(auth.store().key(), storeKey(auth, oauth2)), carrier));
+                            auth,
+                            oauth2,
+                            place,
+                            requireNonNullElse(auth.store().key(), storeKey(auth, oauth2)),
+                            carrier));
+            if (!source.place.equals(place)) {
+                InvalidSettingsException.throwIfAny(List.of(spec.problem(
+                        "auth.store",
+                        "client '" + spec.name() + "' shares its token with " + new TreeSet<>(source.names())
+                                + ", which is kept in " + source.place + " and not in " + place
+                                + ". Give them the same auth.store.")));
+            }
             Object ticket = new Object();
             source.clients.put(ticket, Map.entry(spec.name(), meters));
             return new Share(source.keeper, () -> leave(identity, source, ticket));
@@ -120,6 +138,22 @@ public final class Keepers {
         }
     }
 
+    /** Lets refreshes through a store finish until the deadline, and saves what is unsaved. None begins through Redis. */
+    public void settle(long deadline) throws InterruptedException {
+        stopping = true;
+        for (Shared source : all()) {
+            if (!source.place.equals(StorePlace.MEMORY)) {
+                source.keeper.awaitIdle(deadline);
+                source.flush();
+            }
+        }
+    }
+
+    /** Lets refreshes through Redis begin again. */
+    public void resume() {
+        stopping = false;
+    }
+
     /** Stores what is still unsaved, and closes the token endpoints' connections. */
     public void close() {
         all().forEach(Shared::close);
@@ -133,10 +167,12 @@ public final class Keepers {
 
         final Map<Object, Map.Entry<String, Meters>> clients = new ConcurrentHashMap<>();
         final TokenKeeper keeper;
+        final StorePlace place;
         private final Once<Vault> vault;
         private final List<Registration> carriers = new CopyOnWriteArrayList<>();
 
-        Shared(AuthSettings auth, AuthSettings.OAuth2 oauth2, String key, Supplier<Carrier> carrier) {
+        Shared(AuthSettings auth, AuthSettings.OAuth2 oauth2, StorePlace place, String key, Supplier<Carrier> carrier) {
+            this.place = place;
             // Late, because a source bean may itself need the client.
             vault = new Once<>(() -> open(auth, oauth2, key, carrier));
             keeper = new TokenKeeper(vault, auth.refresh(), workers, this);
@@ -151,22 +187,11 @@ public final class Keepers {
                 carriers.add(opened.release());
                 source = new OAuth2Source(oauth2, opened.client());
             }
-            TokenStore store = store(auth.store());
+            TokenStore store = place.open(application, () -> stopping);
             return store == null
                     ? new Vault(source, auth.refresh().timeout())
                     : new StoredVault(
                             source, auth, store, key, auth.tokenSource() == null && oauth2.refreshToken() == null);
-        }
-
-        private @Nullable TokenStore store(AuthSettings.Store store) {
-            if (store.bean() != null) {
-                return application.bean(store.bean(), TokenStore.class);
-            } else if (store.type() == AuthSettings.StoreType.REDIS) {
-                return new RedisStore(application);
-            }
-            return store.path() == null || store.type() == AuthSettings.StoreType.MEMORY
-                    ? null
-                    : new FileStore(Path.of(store.path()));
         }
 
         @Override
@@ -192,8 +217,12 @@ public final class Keepers {
             }
         }
 
-        void close() {
+        void flush() {
             vault.ifMade().ifPresent(Vault::flush);
+        }
+
+        void close() {
+            flush();
             carriers.forEach(Registration::close);
         }
     }

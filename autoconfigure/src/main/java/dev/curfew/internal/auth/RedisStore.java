@@ -8,6 +8,7 @@ import dev.curfew.internal.host.Application;
 import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.core.StringRedisTemplate;
@@ -25,8 +26,10 @@ final class RedisStore implements TokenStore {
             "if redis.call('GET', KEYS[1]) == ARGV[1] then return redis.call('DEL', KEYS[1]) end return 0", Long.class);
 
     private final StringRedisTemplate redis;
+    private final BooleanSupplier stopping;
 
-    RedisStore(Application application) {
+    RedisStore(Application application, BooleanSupplier stopping) {
+        this.stopping = stopping;
         this.redis = new StringRedisTemplate(application
                 .find(RedisConnectionFactory.class)
                 .orElseThrow(() -> new IllegalStateException(
@@ -47,6 +50,10 @@ final class RedisStore implements TokenStore {
 
     @Override
     public @Nullable Registration tryLock(String key, Duration lease) {
+        // The connection is about to stop, and a refresh that began now could not save its token.
+        if (stopping.getAsBoolean()) {
+            throw new TokenFailure("the application is stopping", null);
+        }
         String lock = "curfew:lock:" + key;
         String holder = UUID.randomUUID().toString();
         return Boolean.TRUE.equals(redis.opsForValue().setIfAbsent(lock, holder, lease))

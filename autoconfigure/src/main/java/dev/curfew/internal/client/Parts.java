@@ -21,7 +21,6 @@ import dev.curfew.internal.engine.Engine;
 import dev.curfew.internal.engine.Tls;
 import dev.curfew.internal.host.Application;
 import dev.curfew.internal.host.Meters;
-import dev.curfew.internal.host.Transports;
 import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.http.Url;
@@ -79,7 +78,7 @@ final class Parts {
                 ? ObservationRegistry.NOOP
                 : application.find(ObservationRegistry.class).orElse(ObservationRegistry.NOOP);
         meters = internal ? Meters.NONE : application.meters(name);
-        Optional<Transport> stub = application.find(Transports.class).map(transports -> transports.transportFor(name));
+        Optional<Transport> stub = application.stubFor(name);
         Optional<Transport> custom =
                 stub.or(() -> application.beansFor(name, Transport.class).first());
         Tls tls = shared.bundles().get(settings.ssl().bundle());
@@ -95,12 +94,14 @@ final class Parts {
                 ? new BalancerStep(application)
                 : null;
         cookies = settings.cookies().enabled() ? new CookieJar() : null;
-        engine = new Engine(settings.pool(), routes(name, settings, shared), tls, shared.workers());
+        // What can be refused comes before the engine, which would have to be closed.
+        Routes routes = routes(name, settings, shared);
+        tokens = settings.auth().usesTokens() ? shared.keepers().join(spec, meters, () -> carrier(spec, shared)) : null;
+        engine = new Engine(settings.pool(), routes, tls, shared.workers());
         transport = custom.<Step.Next>map(CustomTransport::new).orElse(engine);
         Predicate<String> incidental = header -> HeaderRules.isTracing(header)
                 || header.equalsIgnoreCase(spec.settings().deadlineHeader());
         cache = settings.cache().enabled() ? new CacheStep(settings.cache(), incidental, engine) : null;
-        tokens = settings.auth().usesTokens() ? shared.keepers().join(spec, meters, () -> carrier(spec, shared)) : null;
         auth = tokens == null
                 ? StaticAuthStep.of(settings.auth())
                 : new TokenStep(tokens.keeper(), settings.auth(), rejection(settings, shared));

@@ -23,6 +23,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
@@ -87,7 +88,11 @@ public final class Registry implements CurfewClients, AutoCloseable {
 
     /** Joins every client to its beans, so that a first call neither pays for that nor is the first to see it fail. */
     public void prepare() {
-        clients.values().forEach(ClientCore::ready);
+        // In the order of the settings, because the first client of a shared token supplies its refresh settings.
+        configuration.names().stream()
+                .map(name -> clients.get(Configuration.uniform(name)))
+                .filter(Objects::nonNull)
+                .forEach(ClientCore::ready);
     }
 
     @Override
@@ -187,6 +192,20 @@ public final class Registry implements CurfewClients, AutoCloseable {
         Map<String, ClientReport> reports = new TreeMap<>();
         clients.values().forEach(core -> reports.put(core.spec.name(), ClientReport.of(core)));
         return reports;
+    }
+
+    /** Gives refreshes the grace period to reach their stores, before the stores' connections stop. */
+    public void settleTokens() {
+        try {
+            shared.keepers().settle(System.nanoTime() + graceNanos);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    /** Undoes {@link #settleTokens} when a stopped application starts again. */
+    public void resumeTokens() {
+        shared.keepers().resume();
     }
 
     /** Lets calls and refreshes in flight finish within the grace period, cancels the rest, and stops every thread. */

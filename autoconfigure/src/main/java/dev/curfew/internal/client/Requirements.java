@@ -86,7 +86,7 @@ final class Requirements {
                     "io.github.resilience4j.ratelimiter.RateLimiter",
                     "io.github.resilience4j:resilience4j-ratelimiter");
         }
-        if (StringUtils.startsWithIgnoreCase(settings.baseUrl(), "lb:") && !application.has(Transports.class)) {
+        if (StringUtils.startsWithIgnoreCase(settings.baseUrl(), "lb:") && !isStubbed()) {
             beanOfLibrary(
                     "base-url",
                     "org.springframework.cloud.client.loadbalancer.LoadBalancerClient",
@@ -98,7 +98,7 @@ final class Requirements {
         bean("auth.token-source", auth.tokenSource(), TokenSource.class);
         bean("auth.refresh.predicate", auth.refresh().predicate(), Predicate.class);
         bean("auth.store.bean", auth.store().bean(), TokenStore.class);
-        if (auth.store().type() == AuthSettings.StoreType.REDIS) {
+        if (auth.store().type() == AuthSettings.StoreType.REDIS && !isStubbed()) {
             beanOfLibrary(
                     "auth.store.type",
                     "org.springframework.data.redis.connection.RedisConnectionFactory",
@@ -111,6 +111,12 @@ final class Requirements {
                         "org.springframework.boot:spring-boot-starter-security-oauth2-client")) {
             attempt("auth.oauth2.registration", () -> SecurityRegistrations.resolve(auth.oauth2(), application));
         }
+    }
+
+    /** Asks first whether there are stubs, since a look-up by type may create factory beans that inject a client. */
+    private boolean isStubbed() {
+        return application.has(Transports.class)
+                && application.stubFor(spec.name()).isPresent();
     }
 
     private void bean(String key, @Nullable String name, Class<?> type) {

@@ -1,6 +1,7 @@
 package dev.curfew.internal.host;
 
 import dev.curfew.ForClients;
+import dev.curfew.Transport;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -41,6 +42,11 @@ public interface Application {
 
     /** The beans of a type that {@link ForClients} does not keep from a client, in order. */
     <T> Beans<T> beansFor(String client, Class<T> type);
+
+    /** The transport that a test has put in place of a client's own. */
+    default Optional<Transport> stubFor(String client) {
+        return find(Transports.class).map(transports -> transports.transportFor(client));
+    }
 
     List<HttpMessageConverter<?>> converters();
 

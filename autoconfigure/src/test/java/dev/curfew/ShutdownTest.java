@@ -1,0 +1,136 @@
+package dev.curfew;
+
+import static dev.curfew.support.Waits.awaitLatch;
+import static dev.curfew.support.Waits.eventually;
+import static dev.curfew.support.Waits.failureOf;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.curfew.auth.Token;
+import dev.curfew.auth.TokenSource;
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import org.junit.jupiter.api.Test;
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.stereotype.Component;
+import org.springframework.util.Assert;
+
+class ShutdownTest extends Rig {
+
+    record Farewell(CurfewClient api) implements DisposableBean {
+        @Override
+        public void destroy() {
+            api.post("/bye").send();
+        }
+    }
+
+    @Test
+    void shutdownLetsCallsFinishCancelsTheRestAndLeavesNoThread() {
+        Set<Thread> before = Thread.getAllStackTraces().keySet();
+        CountDownLatch bye = new CountDownLatch(1);
+        Server server = server(request -> {
+            switch (request.target()) {
+                case "/bye" -> bye.countDown();
+                case "/hang" -> request.hang();
+                default -> awaitLatch(bye);
+            }
+            request.json(BOOK);
+        });
+        resolveAllToLoopback();
+        register(Farewell.class);
+        properties("curfew.shutdown-grace-period=2s");
+        CurfewClient api = client("http://named.test:" + server.port());
+        CompletableFuture<Book> finishing = api.get("/slow").fetchAsync(Book.class);
+        CompletableFuture<Book> hanging = api.get("/hang").fetchAsync(Book.class);
+        context.close();
+
+        assertThat(finishing).isCompletedWithValue(DUNE);
+        assertThat(failureOf(hanging)).isInstanceOf(CallCancelledException.class);
+        assertThat(server.targets()).contains("/bye");
+        assertThat(failure(CallRejectedException.class, api.get("/")).reason())
+                .isEqualTo(CallRejectedException.Reason.CLIENT_CLOSED);
+        assertThat(failureOf(api.get("/").sendAsync())).isInstanceOf(CallRejectedException.class);
+        assertThat(Thread.getAllStackTraces().keySet())
+                .filteredOn(thread -> !before.contains(thread))
+                .noneMatch(thread -> thread.getName().startsWith("curfew-"));
+        eventually(() -> assertThat(server.openConnections()).isZero());
+    }
+
+    /** Stands for a pool or a key service, which is of no use once it is closed. */
+    static final class Secrets implements AutoCloseable {
+        private volatile boolean closed;
+
+        String read() {
+            Assert.state(!closed, "closed");
+            return "secret";
+        }
+
+        @Override
+        public void close() {
+            closed = true;
+        }
+    }
+
+    record Signer(Secrets secrets) implements Interceptor {
+        @Override
+        public RawResponse intercept(Request request, Chain chain) {
+            return chain.proceed(request.withHeader("Authorization", "Bearer " + secrets.read()));
+        }
+    }
+
+    @Component("source")
+    record Source(Secrets secrets) implements TokenSource {
+        @Override
+        public Token fetch(Token previous) {
+            return Token.of(secrets.read());
+        }
+    }
+
+    private Server recording(List<String> seen) {
+        return server(request -> {
+            seen.add(request.target() + " " + request.header("Authorization"));
+            request.json(BOOK);
+        });
+    }
+
+    // Spring destroys in reverse order of creation, so Secrets would go before Farewell.
+    @Test
+    void whatAnInterceptorNeedsOutlivesTheClient() {
+        List<String> seen = new CopyOnWriteArrayList<>();
+        register(Farewell.class, Secrets.class, Signer.class);
+        client(recording(seen));
+        Secrets secrets = context.getBean(Secrets.class);
+        context.close();
+        assertThat(seen).containsExactly("/bye Bearer secret");
+        assertThat(secrets.closed).isTrue();
+    }
+
+    @Test
+    void soDoesABeanThatNoCallHasNeededYet() {
+        List<String> seen = new CopyOnWriteArrayList<>();
+        register(Farewell.class, Secrets.class, Source.class);
+        client(recording(seen), "auth.token-source=source");
+        context.close();
+        assertThat(seen).containsExactly("/bye Bearer secret");
+    }
+
+    record Auditor(Farewell farewell, Secrets secrets) implements Interceptor {
+        @Override
+        public RawResponse intercept(Request request, Chain chain) {
+            return new Signer(secrets).intercept(request, chain);
+        }
+    }
+
+    @Test
+    void aBeanThatBothServesAndUsesAClientCanStillCallOut() {
+        List<String> seen = new CopyOnWriteArrayList<>();
+        register(Farewell.class, Secrets.class, Auditor.class);
+        client(recording(seen));
+        context.close();
+        assertThat(seen).containsExactly("/bye Bearer secret");
+    }
+}
