@@ -10,6 +10,7 @@ import java.lang.annotation.Target;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.boot.autoconfigure.ssl.SslAutoConfiguration;
+import org.springframework.boot.autoconfigure.task.TaskExecutionAutoConfiguration;
 import org.springframework.boot.http.converter.autoconfigure.HttpMessageConvertersAutoConfiguration;
 import org.springframework.boot.jackson.autoconfigure.JacksonAutoConfiguration;
 import org.springframework.boot.test.autoconfigure.OverrideAutoConfiguration;
@@ -19,7 +20,7 @@ import org.springframework.test.context.junit.jupiter.SpringExtension;
 
 /**
  * A test slice with the configured clients, all {@linkplain StubClients stubbed}, JSON, and the application's
- * interceptors, body transformers and token sources that are components. Anything else under test is named in
+ * interceptors, body transformers, token sources and other extensions that are components. Anything else under test is named in
  * {@link #value()}.
  */
 @Documented
@@ -34,7 +35,8 @@ import org.springframework.test.context.junit.jupiter.SpringExtension;
     CurfewAutoConfiguration.class,
     JacksonAutoConfiguration.class,
     HttpMessageConvertersAutoConfiguration.class,
-    SslAutoConfiguration.class
+    SslAutoConfiguration.class,
+    TaskExecutionAutoConfiguration.class
 })
 @StubClients
 public @interface CurfewTest {

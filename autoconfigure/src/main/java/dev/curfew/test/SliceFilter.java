@@ -5,8 +5,10 @@ import dev.curfew.Interceptor;
 import dev.curfew.ParamsSerializer;
 import dev.curfew.RetryPredicate;
 import dev.curfew.auth.TokenSource;
+import dev.curfew.auth.TokenStore;
 import java.util.List;
 import java.util.Set;
+import org.springframework.boot.http.client.InetAddressFilter;
 import org.springframework.boot.jackson.JacksonComponent;
 import org.springframework.boot.test.context.filter.annotation.StandardAnnotationCustomizableTypeExcludeFilter;
 import org.springframework.http.client.ClientHttpRequestInterceptor;
@@ -29,6 +31,8 @@ final class SliceFilter extends StandardAnnotationCustomizableTypeExcludeFilter<
                 Interceptor.class,
                 BodyTransformer.class,
                 TokenSource.class,
+                TokenStore.class,
+                InetAddressFilter.class,
                 RetryPredicate.class,
                 ParamsSerializer.class,
                 ClientHttpRequestInterceptor.class,
