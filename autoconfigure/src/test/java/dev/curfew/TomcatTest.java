@@ -5,14 +5,17 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import dev.curfew.support.WebApp;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.Part;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.tomcat.servlet.TomcatServletWebServerFactory;
@@ -22,6 +25,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 
 /** Against real applications on Tomcat. */
@@ -144,5 +148,34 @@ class TomcatTest extends Rig {
                 .isEqualTo(504);
         assertThat(last.targets()).contains("/hang").doesNotContain("/spent");
         eventually(() -> assertThat(last.openConnections()).isZero());
+    }
+
+    @RestController
+    record Later(CurfewClient next) {
+        @GetMapping("/{path}")
+        CompletableFuture<String> pass(@PathVariable String path, @RequestParam long limit) {
+            return next.get(path).timeout(Duration.ofMillis(limit)).fetchAsync(String.class);
+        }
+
+        @GetMapping("/fallback")
+        CompletableFuture<String> fallback() {
+            return next.get("/hang").fetchAsync(String.class).exceptionally(failure -> "fallback");
+        }
+    }
+
+    @Test
+    void aControllerThatReturnsAFutureAnswers504OnlyWhenTheBudgetEndedIt() {
+        CurfewClient api = client(WebApp.url(closing(WebApp.start(
+                Later.class,
+                "curfew.clients.next.base-url=" + server(Conversation::hang).url(),
+                "curfew.inbound-deadline.default-timeout=20s"))));
+        assertThat(failure(StatusException.class, api.get("/hang?limit=100")).status())
+                .as("the call's own timeout")
+                .isEqualTo(500);
+        assertThat(failure(StatusException.class, api.get("/hang?limit=20000").header("X-Deadline-Ms", "300"))
+                        .status())
+                .isEqualTo(504);
+        assertThat(api.get("/fallback").header("X-Deadline-Ms", "300").fetch(String.class))
+                .isEqualTo("fallback");
     }
 }

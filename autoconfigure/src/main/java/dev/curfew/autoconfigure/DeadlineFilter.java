@@ -23,6 +23,7 @@ final class DeadlineFilter extends OncePerRequestFilter {
     /** The header holds whole milliseconds, so a service further down may give up this much before this one does. */
     private static final Duration ROUNDING = Duration.ofMillis(2);
 
+    private static final String ATTRIBUTE = Deadline.class.getName();
     private static final Pattern MILLIS = Pattern.compile("\\d{1,15}");
 
     private final CurfewSettings.InboundDeadline settings;
@@ -34,21 +35,38 @@ final class DeadlineFilter extends OncePerRequestFilter {
     @Override
     protected void doFilterInternal(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
             throws ServletException, IOException {
+        if (request.getAttribute(ATTRIBUTE) instanceof Deadline earlier) {
+            // An asynchronous result is ready, and is written even if no time is left.
+            within(earlier.remaining(), request, response, chain);
+            return;
+        }
         Duration budget = budget(request.getHeader(settings.header()));
         if (budget == null) {
             chain.doFilter(request, response);
         } else if (budget.isZero()) {
             response.sendError(HttpServletResponse.SC_GATEWAY_TIMEOUT);
         } else {
-            Deadline deadline = Deadline.within(budget);
-            try (deadline) {
-                chain.doFilter(request, response);
-            } catch (ServletException | RuntimeException e) {
-                if (response.isCommitted() || deadline.remaining().compareTo(ROUNDING) > 0 || !isOutOfTime(e)) {
-                    throw e;
-                }
-                response.sendError(HttpServletResponse.SC_GATEWAY_TIMEOUT);
+            within(budget, request, response, chain);
+        }
+    }
+
+    @Override
+    protected boolean shouldNotFilterAsyncDispatch() {
+        return false;
+    }
+
+    private static void within(
+            Duration budget, HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+            throws ServletException, IOException {
+        Deadline deadline = Deadline.within(budget);
+        try (deadline) {
+            request.setAttribute(ATTRIBUTE, deadline);
+            chain.doFilter(request, response);
+        } catch (ServletException | RuntimeException e) {
+            if (response.isCommitted() || deadline.remaining().compareTo(ROUNDING) > 0 || !isOutOfTime(e)) {
+                throw e;
             }
+            response.sendError(HttpServletResponse.SC_GATEWAY_TIMEOUT);
         }
     }
 
