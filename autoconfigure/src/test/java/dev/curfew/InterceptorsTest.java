@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.springframework.context.annotation.AnnotationConfigApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
@@ -187,5 +188,37 @@ class InterceptorsTest extends Rig {
         assertThat(api.get("/").stream().body()).hasContent("fallback");
         assertThat(api.restClient().get().retrieve().body(String.class)).isEqualTo("fallback");
         assertAllGivenBack(api);
+    }
+
+    static class InParent {
+        @Bean
+        @Order(1)
+        Interceptor inherited() {
+            return adding("parent");
+        }
+
+        @Bean
+        @ForClients("a-siblings")
+        Interceptor narrowed() {
+            return adding("narrowed");
+        }
+
+        @Bean
+        Interceptor shadowed() {
+            return adding("shadowed");
+        }
+    }
+
+    @Test
+    void aParentContextsBeansRunAsTheyWouldBeInjected() {
+        Server server = okServer();
+        AnnotationConfigApplicationContext parent = closing(new AnnotationConfigApplicationContext(InParent.class));
+        setUp(application -> application.setParent(parent));
+        register(OnClass.class);
+        bean("shadowed", Interceptor.class, adding("child"));
+        client(server).get("/").send();
+        assertThat(server.requests())
+                .extracting(request -> request.header("X-Trail"))
+                .containsExactly("parent|class|child");
     }
 }

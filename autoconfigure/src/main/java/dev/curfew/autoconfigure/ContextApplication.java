@@ -73,16 +73,26 @@ final class ContextApplication implements Application {
 
     private Optional<List<String>> namedClients(String bean) {
         // The @Bean method's annotation comes last, and is nearer to the bean than its class's.
-        return beans.findAllAnnotationsOnBean(bean, ForClients.class, false).stream()
+        return owner(bean).findAllAnnotationsOnBean(bean, ForClients.class, false).stream()
                 .reduce((first, second) -> second)
                 .map(narrowed -> List.of(narrowed.value()));
+    }
+
+    /** This factory or the ancestor that defines a bean. Only that one knows its {@code @Bean} method. */
+    private DefaultListableBeanFactory owner(String bean) {
+        DefaultListableBeanFactory factory = beans;
+        while (!factory.containsLocalBean(bean)
+                && factory.getParentBeanFactory() instanceof DefaultListableBeanFactory parent) {
+            factory = parent;
+        }
+        return factory;
     }
 
     @Override
     public <T> Beans<T> beansFor(String client, Class<T> type) {
         List<Named<T>> found = new ArrayList<>();
         boolean complete = true;
-        for (String name : beans.getBeanNamesForType(type)) {
+        for (String name : BeanFactoryUtils.beanNamesForTypeIncludingAncestors(beans, type)) {
             if (ScopedProxyUtils.isScopedTarget(name)
                     || !namedClients(name)
                             .map(names -> names.stream()
@@ -105,7 +115,7 @@ final class ContextApplication implements Application {
                 complete = false;
             }
         }
-        found.sort(Comparator.comparingInt(each -> beans.getOrder(each.name(), each.bean())));
+        found.sort(Comparator.comparingInt(each -> owner(each.name()).getOrder(each.name(), each.bean())));
         return new Beans<>(found, complete);
     }
 
