@@ -1,6 +1,7 @@
 package dev.curfew.auth;
 
 import static dev.curfew.support.Waits.awaitLatch;
+import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.inParallel;
 import static dev.curfew.support.Waits.pause;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -8,7 +9,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.curfew.CurfewClient;
+import dev.curfew.CurfewClients;
 import dev.curfew.Registration;
+import dev.curfew.StatusException;
 import dev.curfew.TokenRefreshException;
 import dev.curfew.support.Identity;
 import dev.curfew.support.Rig;
@@ -307,5 +310,39 @@ class TokenStoreTest extends Rig {
     void clientsThatShareATokenMustAgreeOnItsStore(String stored) {
         properties("curfew.clients.other.base-url=" + upstream.url(), "curfew.clients." + stored + "." + inFile());
         assertThatThrownBy(this::instance).hasMessageContainingAll("auth.store", "shares its token", "api", "other");
+    }
+
+    @Test
+    void removingAClientDuringItsFirstRefreshDoesNotLoseTheToken() {
+        CountDownLatch asked = new CountDownLatch(1);
+        CountDownLatch removed = new CountDownLatch(1);
+        identity.beforeIssuing = () -> {
+            asked.countDown();
+            awaitLatch(removed);
+        };
+        CurfewClient api = instance(inFile());
+        failure(StatusException.class, api.get("/").header("Authorization", "own")); // leaves a connection to watch
+        CompletableFuture<?> call = api.get("/").sendAsync();
+        awaitLatch(asked);
+        CurfewClients clients = context.getBean(CurfewClients.class);
+        clients.remove("api");
+        assertThat(call).failsWithin(Duration.ofSeconds(20));
+        eventually(() -> assertThat(upstream.openConnections()).isZero());
+        removed.countDown();
+        assertThat(clients.create("api", Map.of("base-url", upstream.url(), "auth.store.path", file().toString()))
+                        .get("/")
+                        .fetch(String.class))
+                .isEqualTo("Bearer a1");
+    }
+
+    @Test
+    void clientsOfOneSourceMustAgreeOnItsKey() {
+        bean("source", TokenSource.class, previous -> Token.of("t"));
+        properties(
+                "curfew.defaults.base-url=" + upstream.url(),
+                "curfew.defaults.auth.token-source=source",
+                "curfew.defaults." + inFile());
+        assertThatThrownBy(() -> start("curfew.clients.a.auth.store.key=one", "curfew.clients.b.auth.store.key=two"))
+                .hasMessageContainingAll("shares its token", "(key one)", "(key two)");
     }
 }

@@ -9,22 +9,22 @@ import org.jspecify.annotations.Nullable;
 
 /** Where a token is kept: in at most one of a bean, Redis and a file. Settings that mean the same place are equal. */
 record StorePlace(
-        @Nullable String bean, boolean redis, @Nullable Path file) {
+        @Nullable String bean, boolean redis, @Nullable Path file, String key) {
 
-    static final StorePlace MEMORY = new StorePlace(null, false, null);
+    static final StorePlace MEMORY = new StorePlace(null, false, null, "");
 
     /** A {@code stubbed} client's tokens are made up, and must not replace real ones in a file or in Redis. */
-    static StorePlace of(AuthSettings.Store store, boolean stubbed) {
+    static StorePlace of(AuthSettings.Store store, String key, boolean stubbed) {
         if (store.bean() != null) {
-            return new StorePlace(store.bean(), false, null);
+            return new StorePlace(store.bean(), false, null, key);
         } else if (stubbed || store.type() == AuthSettings.StoreType.MEMORY) {
             return MEMORY;
         } else if (store.type() == AuthSettings.StoreType.REDIS) {
-            return new StorePlace(null, true, null);
+            return new StorePlace(null, true, null, key);
         }
         return store.path() == null
                 ? MEMORY
-                : new StorePlace(null, false, Path.of(store.path()).toAbsolutePath());
+                : new StorePlace(null, false, Path.of(store.path()).toAbsolutePath(), key);
     }
 
     /** Returns null for memory. */
@@ -40,11 +40,7 @@ record StorePlace(
 
     @Override
     public String toString() {
-        if (bean != null) {
-            return "the bean '" + bean + "'";
-        } else if (redis) {
-            return "Redis";
-        }
-        return file == null ? "memory" : file.toString();
+        Object store = bean != null ? "the bean '" + bean + "'" : redis ? "Redis" : file;
+        return store == null ? "memory" : store + " (key " + key + ")";
     }
 }

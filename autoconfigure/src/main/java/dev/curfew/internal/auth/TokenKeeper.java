@@ -72,6 +72,10 @@ public final class TokenKeeper {
         return failures > 0 && ((flight != null && !flight.isDone()) || System.nanoTime() - retryAt < memory);
     }
 
+    synchronized boolean isRefreshing() {
+        return running > 0;
+    }
+
     /** Changes when the application sets or clears the token, which may then be another person's. */
     public long epoch() {
         return epoch;
