@@ -20,8 +20,8 @@ import org.springframework.test.context.junit.jupiter.SpringExtension;
 
 /**
  * A test slice with the configured clients, all {@linkplain StubClients stubbed}, JSON, and the application's
- * interceptors, body transformers, token sources and other extensions that are components. Anything else under test is named in
- * {@link #value()}.
+ * interceptors, body transformers, token sources and other extensions that are components. Anything else under test
+ * is named in {@link #value()}.
  */
 @Documented
 @Inherited

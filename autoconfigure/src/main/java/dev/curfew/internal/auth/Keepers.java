@@ -51,17 +51,18 @@ public final class Keepers {
         AuthSettings.OAuth2 oauth2 = auth.oauth2().registration() == null
                 ? auth.oauth2()
                 : SecurityRegistrations.resolve(auth.oauth2(), application);
+        String derivedKey = storeKey(auth, oauth2);
         boolean stubbed = application.stubFor(spec.name()).isPresent();
         // Two keepers of one refresh token would each spend it, so the grant's scopes do not tell them apart.
         List<Object> identity = auth.tokenSource() != null
                 ? List.of(auth.tokenSource(), stubbed)
                 : Arrays.asList(
-                        storeKey(auth, oauth2),
+                        derivedKey,
                         auth.store().key(),
                         oauth2.refreshToken() != null ? null : settings.ssl(),
                         stubbed ? spec.name() : null); // so that its token requests reach its own stub
         StorePlace place =
-                StorePlace.of(auth.store(), requireNonNullElse(auth.store().key(), storeKey(auth, oauth2)), stubbed);
+                StorePlace.of(auth.store(), requireNonNullElse(auth.store().key(), derivedKey), stubbed);
         SharedSource.Recipe recipe = new SharedSource.Recipe(auth, oauth2, place, carrier);
         synchronized (this) {
             SharedSource source = shared.computeIfAbsent(

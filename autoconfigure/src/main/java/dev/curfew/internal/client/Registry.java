@@ -93,6 +93,7 @@ public final class Registry implements CurfewClients, AutoCloseable {
                 .map(name -> clients.get(Configuration.uniform(name)))
                 .filter(Objects::nonNull)
                 .forEach(ClientCore::ready);
+        clients.values().forEach(ClientCore::ready); // those that a bean created while the application started
     }
 
     @Override
