@@ -12,7 +12,6 @@ import dev.curfew.support.Server;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
 import org.springframework.beans.factory.DisposableBean;
@@ -90,32 +89,31 @@ class ShutdownTest extends Rig {
         }
     }
 
-    private Server recording(List<String> seen) {
-        return server(request -> {
-            seen.add(request.target() + " " + request.header("Authorization"));
-            request.json(BOOK);
-        });
+    private static List<String> seenBy(Server server) {
+        return server.requests().stream()
+                .map(request -> request.target() + " " + request.header("Authorization"))
+                .toList();
     }
 
     // Spring destroys in reverse order of creation, so Secrets would go before Farewell.
     @Test
     void whatAnInterceptorNeedsOutlivesTheClient() {
-        List<String> seen = new CopyOnWriteArrayList<>();
+        Server server = okServer();
         register(Farewell.class, Secrets.class, Signer.class);
-        client(recording(seen));
+        client(server);
         Secrets secrets = context.getBean(Secrets.class);
         context.close();
-        assertThat(seen).containsExactly("/bye Bearer secret");
+        assertThat(seenBy(server)).containsExactly("/bye Bearer secret");
         assertThat(secrets.closed).isTrue();
     }
 
     @Test
     void soDoesABeanThatNoCallHasNeededYet() {
-        List<String> seen = new CopyOnWriteArrayList<>();
+        Server server = okServer();
         register(Farewell.class, Secrets.class, Source.class);
-        client(recording(seen), "auth.token-source=source");
+        client(server, "auth.token-source=source");
         context.close();
-        assertThat(seen).containsExactly("/bye Bearer secret");
+        assertThat(seenBy(server)).containsExactly("/bye Bearer secret");
     }
 
     record Auditor(Farewell farewell, Secrets secrets) implements Interceptor {
@@ -127,10 +125,10 @@ class ShutdownTest extends Rig {
 
     @Test
     void aBeanThatBothServesAndUsesAClientCanStillCallOut() {
-        List<String> seen = new CopyOnWriteArrayList<>();
+        Server server = okServer();
         register(Farewell.class, Secrets.class, Auditor.class);
-        client(recording(seen));
+        client(server);
         context.close();
-        assertThat(seen).containsExactly("/bye Bearer secret");
+        assertThat(seenBy(server)).containsExactly("/bye Bearer secret");
     }
 }

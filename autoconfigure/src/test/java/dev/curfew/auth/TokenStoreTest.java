@@ -10,10 +10,10 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.curfew.CurfewClient;
 import dev.curfew.CurfewClients;
-import dev.curfew.Registration;
 import dev.curfew.StatusException;
 import dev.curfew.TokenRefreshException;
 import dev.curfew.support.Identity;
+import dev.curfew.support.MapStore;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
@@ -24,12 +24,9 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -38,7 +35,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.context.Lifecycle;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.data.redis.core.StringRedisTemplate;
-import org.springframework.util.Assert;
 
 class TokenStoreTest extends Rig {
 
@@ -212,35 +208,17 @@ class TokenStoreTest extends Rig {
 
     @Test
     void aRotatedTokenIsNotUsedBeforeItIsSavedAndNotLostIfSavingFails() {
-        Map<String, String> stored = new ConcurrentHashMap<>();
-        AtomicBoolean full = new AtomicBoolean(true);
-        Set<Duration> leases = ConcurrentHashMap.newKeySet();
-        bean("mine", TokenStore.class, new TokenStore() {
-            @Override
-            public String load(String key) {
-                return stored.get(key);
-            }
-
-            @Override
-            public boolean replace(String key, String expected, String value) {
-                Assert.state(!full.get(), "the disk is full");
-                return expected == null ? stored.putIfAbsent(key, value) == null : stored.replace(key, expected, value);
-            }
-
-            @Override
-            public Registration tryLock(String key, Duration lease) {
-                leases.add(lease);
-                return () -> {};
-            }
-        });
+        MapStore store = new MapStore();
+        store.full = true;
+        bean("mine", TokenStore.class, store);
         CurfewClient api = instance("auth.store.bean=mine", "auth.refresh.timeout=40s");
         assertThat(failure(TokenRefreshException.class, api.get("/"))).hasMessageContaining("cannot be written");
         assertThat(upstream.count()).isZero();
-        full.set(false);
+        store.full = false;
         assertThat(api.get("/").fetch(String.class)).isEqualTo("Bearer a1");
-        assertThat(stored.values()).singleElement().asString().contains("\"r1\"");
+        assertThat(store.entries.values()).singleElement().asString().contains("\"r1\"");
         assertThat(tokens.count()).isOne();
-        assertThat(leases).as("the lease outlasts the refresh").containsExactly(Duration.ofSeconds(45));
+        assertThat(store.leases).as("the lease outlasts the refresh").containsExactly(Duration.ofSeconds(45));
     }
 
     @Test
@@ -261,14 +239,17 @@ class TokenStoreTest extends Rig {
             pause(500);
         };
         properties("curfew.shutdown-grace-period=20s");
-        CompletableFuture<?> call = instance(store(kind)).get("/").sendAsync();
+        String store = store(kind);
+        CompletableFuture<?> call = instance(store).get("/").sendAsync();
         awaitLatch(asked);
         call.cancel(false);
         context.close();
-        assertThat(instance(kind.equals("file") ? inFile() : "auth.store.type=redis")
-                        .get("/")
-                        .fetch(String.class))
-                .isEqualTo("Bearer a1");
+        CurfewClient next = instance(store);
+        assertThat(next.get("/").fetch(String.class)).isEqualTo("Bearer a1");
+        identity.revoke();
+        assertThat(next.get("/").fetch(String.class))
+                .as("only the rotated refresh token gets this one")
+                .isEqualTo("Bearer a2");
     }
 
     @Test

@@ -1,11 +1,7 @@
 package dev.curfew.test.shop;
 
-import dev.curfew.Registration;
-import dev.curfew.auth.TokenStore;
+import dev.curfew.support.MapStore;
 import java.net.InetAddress;
-import java.time.Duration;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.boot.http.client.InetAddressFilter;
 import org.springframework.stereotype.Component;
@@ -23,22 +19,5 @@ class Shop {
     }
 
     @Component("store")
-    static class Store implements TokenStore {
-        final Map<String, String> entries = new ConcurrentHashMap<>();
-
-        @Override
-        public String load(String key) {
-            return entries.get(key);
-        }
-
-        @Override
-        public boolean replace(String key, String expected, String value) {
-            return expected == null ? entries.putIfAbsent(key, value) == null : entries.replace(key, expected, value);
-        }
-
-        @Override
-        public Registration tryLock(String key, Duration lease) {
-            return () -> {};
-        }
-    }
+    static class Store extends MapStore {}
 }
