@@ -15,11 +15,13 @@ import dev.curfew.support.Server;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.beans.factory.NoUniqueBeanDefinitionException;
 import org.springframework.beans.factory.annotation.Qualifier;
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.boot.LazyInitializationBeanFactoryPostProcessor;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.http.converter.autoconfigure.HttpMessageConvertersAutoConfiguration;
@@ -120,6 +122,31 @@ class BeansTest extends Rig {
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> clients.create("bad", Map.of("call-timout", "1s", "base-url", "nope")))
                 .withMessageContainingAll("call-timeout", "http://");
+    }
+
+    @Test
+    void aClientThatAnInterceptorCreatesIsWiredBeforeItsFirstCall() {
+        Server server = okServer();
+        AtomicInteger made = new AtomicInteger();
+        setUp(application -> {
+            application.registerBean("creator", Interceptor.class, () -> {
+                application.getBean(CurfewClients.class).create("tenant", Map.of("base-url", server.url()));
+                return (request, chain) -> chain.proceed(request.withHeader("X-Creator", "1"));
+            });
+            application.registerBean(
+                    "counted",
+                    Interceptor.class,
+                    () -> {
+                        made.incrementAndGet();
+                        return (request, chain) -> chain.proceed(request);
+                    },
+                    definition -> definition.setScope(BeanDefinition.SCOPE_PROTOTYPE));
+        });
+        CurfewClient tenant = start().get("tenant");
+        int atStart = made.get();
+        tenant.get("/").send();
+        assertThat(server.last().header("X-Creator")).isEqualTo("1");
+        assertThat(made).as("the first call asks for no bean").hasValue(atStart);
     }
 
     @Test

@@ -110,8 +110,8 @@ final class ContextApplication implements Application {
                         || type == HostResolver.class) {
                     throw e;
                 }
-                LOG.warn("A call on client '" + client + "' goes without the " + type.getSimpleName() + " '" + name
-                        + "', because that bean's creation waits for the call");
+                LOG.warn("Until the " + type.getSimpleName() + " '" + name + "' has been created, calls on client '"
+                        + client + "' go without it, because that bean's creation uses the client");
                 complete = false;
             }
         }
@@ -121,7 +121,6 @@ final class ContextApplication implements Application {
 
     @Override
     public @Nullable String property(String name) {
-
         return context.getEnvironment().getProperty(name);
     }
 

@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 
 import dev.curfew.Calls;
 import dev.curfew.CurfewClient;
+import dev.curfew.CurfewClients;
 import dev.curfew.Phase;
 import dev.curfew.TokenRefreshException;
 import dev.curfew.support.Identity;
@@ -29,6 +30,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.context.annotation.Bean;
 
@@ -220,5 +222,22 @@ class TokenRefreshTest extends SourceRig {
         assertThat(fetches).hasValueBetween(2, 10);
         source = previous -> Token.of("t1");
         eventually(() -> assertThatCode(() -> api.get("/").send()).doesNotThrowAnyException());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"a, b", "b, a"})
+    void theFirstClientInTheSettingsTimesASharedRefresh(String first, String second) {
+        CountDownLatch testOver = new CountDownLatch(1);
+        source = previous -> {
+            awaitLatch(testOver);
+            return Token.of("late");
+        };
+        CurfewClients clients = start(
+                "curfew.defaults.base-url=" + api().url(),
+                "curfew.clients." + first + ".auth.refresh.timeout=100ms",
+                "curfew.clients." + second + ".auth.refresh.timeout=200ms");
+        assertThat(failure(TokenRefreshException.class, clients.get(second).get("/")))
+                .hasMessageContaining("auth.refresh.timeout of 100 ms");
+        testOver.countDown();
     }
 }
