@@ -6,7 +6,6 @@ import java.lang.annotation.Inherited;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
-import org.junit.jupiter.api.extension.ExtendWith;
 
 /**
  * Replaces the transport of some clients with stubs, in any Spring test. Interceptors, auth, retries and deadlines
@@ -16,7 +15,6 @@ import org.junit.jupiter.api.extension.ExtendWith;
 @Inherited
 @Target(ElementType.TYPE)
 @Retention(RetentionPolicy.RUNTIME)
-@ExtendWith(StubReset.class)
 public @interface StubClients {
 
     /** The clients to stub. With none, all are stubbed. */

@@ -1,16 +1,18 @@
 package dev.curfew.test;
 
-import org.junit.jupiter.api.extension.AfterEachCallback;
-import org.junit.jupiter.api.extension.ExtensionContext;
-import org.springframework.test.context.junit.jupiter.SpringExtension;
+import org.springframework.test.context.TestContext;
+import org.springframework.test.context.TestContextAnnotationUtils;
+import org.springframework.test.context.TestExecutionListener;
 
 /** Keeps one test's expectations from the next, which shares its context. */
-final class StubReset implements AfterEachCallback {
+final class StubReset implements TestExecutionListener {
 
     @Override
-    public void afterEach(ExtensionContext context) {
-        SpringExtension.getApplicationContext(context)
-                .getBean(CurfewStubs.class)
-                .reset();
+    public void afterTestMethod(TestContext test) {
+        // Asking for a context that the test has dirtied would start another.
+        if (TestContextAnnotationUtils.hasAnnotation(test.getTestClass(), StubClients.class)
+                && test.hasApplicationContext()) {
+            test.getApplicationContext().getBean(CurfewStubs.class).reset();
+        }
     }
 }

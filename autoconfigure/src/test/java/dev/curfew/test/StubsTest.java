@@ -2,6 +2,7 @@ package dev.curfew.test;
 
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.mockito.BDDMockito.given;
@@ -19,6 +20,7 @@ import dev.curfew.autoconfigure.CurfewAutoConfiguration;
 import java.net.SocketException;
 import java.time.Duration;
 import java.util.List;
+import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.test.context.SpringBootTest;
@@ -85,6 +87,12 @@ class StubsTest {
                 .isInstanceOf(AssertionError.class)
                 .hasMessageContaining("/surprise");
         assertThatThrownBy(stubs::verify).isInstanceOf(AssertionError.class);
+    }
+
+    @RepeatedTest(2)
+    void anExpectationEndsWithItsTest() {
+        assertThatCode(stubs::verify).doesNotThrowAnyException();
+        stubs.client("catalog").expect(requestTo("/never")).andRespond(withSuccess());
     }
 
     @Test
