@@ -316,13 +316,19 @@ class TokenStoreTest extends Rig {
                 .isEqualTo("Bearer a1");
     }
 
-    @Test
-    void clientsOfOneSourceMustAgreeOnItsKey() {
+    @ParameterizedTest
+    @ValueSource(strings = {"token-source=source", "oauth2.refresh-token=r0", "oauth2.client-secret=s"})
+    void clientsOfOneSourceMustAgreeOnItsKey(String source) {
         bean("source", TokenSource.class, previous -> Token.of("t"));
         properties(
                 "curfew.defaults.base-url=" + upstream.url(),
-                "curfew.defaults.auth.token-source=source",
+                "curfew.defaults.auth." + source,
                 "curfew.defaults." + inFile());
+        if (source.startsWith("oauth2")) {
+            properties(
+                    "curfew.defaults.auth.oauth2.token-url=" + tokens.url(),
+                    "curfew.defaults.auth.oauth2.client-id=shop");
+        }
         assertThatThrownBy(() -> start("curfew.clients.a.auth.store.key=one", "curfew.clients.b.auth.store.key=two"))
                 .hasMessageContainingAll("shares its token", "(key one)", "(key two)");
     }

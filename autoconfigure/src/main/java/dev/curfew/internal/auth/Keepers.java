@@ -58,7 +58,6 @@ public final class Keepers {
                 ? List.of(auth.tokenSource(), stubbed)
                 : Arrays.asList(
                         derivedKey,
-                        auth.store().key(),
                         oauth2.refreshToken() != null ? null : settings.ssl(),
                         stubbed ? spec.name() : null); // so that its token requests reach its own stub
         StorePlace place =
