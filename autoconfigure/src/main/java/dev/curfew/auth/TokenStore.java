@@ -10,7 +10,10 @@ import org.jspecify.annotations.Nullable;
  */
 public interface TokenStore {
 
-    /** Returns the text that is stored under the key, or null. The text is Curfew's own versioned format. */
+    /**
+     * Returns the text that is stored under the key, or null. The text is Curfew's own versioned format. It must be the
+     * latest write of any instance, so not from a cache or a replica.
+     */
     @Nullable
     String load(String key);
 

@@ -3,6 +3,8 @@ package dev.curfew.auth;
 import dev.curfew.support.Ports;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import org.opentest4j.TestAbortedException;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
@@ -12,9 +14,12 @@ final class Redis implements AutoCloseable {
     private final int port = Ports.free();
     private final Process process;
 
-    Redis(Path home) throws IOException {
+    Redis(Path home, String... options) throws IOException {
+        List<String> command =
+                new ArrayList<>(List.of("redis-server", "--bind", "127.0.0.1", "--port", "" + port, "--save", ""));
+        command.addAll(List.of(options));
         try {
-            process = new ProcessBuilder("redis-server", "--bind", "127.0.0.1", "--port", "" + port, "--save", "")
+            process = new ProcessBuilder(command)
                     .directory(home.toFile())
                     .redirectOutput(ProcessBuilder.Redirect.DISCARD)
                     .start();
@@ -26,9 +31,14 @@ final class Redis implements AutoCloseable {
         }
     }
 
-    LettuceConnectionFactory connect() {
+    /** The port, once the server listens on it. */
+    int port() {
         Ports.awaitListening(port);
-        LettuceConnectionFactory connections = new LettuceConnectionFactory("127.0.0.1", port);
+        return port;
+    }
+
+    LettuceConnectionFactory connect() {
+        LettuceConnectionFactory connections = new LettuceConnectionFactory("127.0.0.1", port());
         connections.start();
         return connections;
     }

@@ -17,6 +17,9 @@ import org.springframework.data.redis.core.script.RedisScript;
 /** Keeps tokens in the application's Redis. Each script touches one key, so it works in a cluster too. */
 final class RedisStore implements TokenStore {
 
+    /** Scripts go to the primary. A plain GET may go to a replica, whose refresh token may be spent already. */
+    private static final RedisScript<String> LOAD = RedisScript.of("return redis.call('GET', KEYS[1])", String.class);
+
     private static final RedisScript<Long> REPLACE = RedisScript.of("""
             if (redis.call('GET', KEYS[1]) or '') ~= ARGV[1] then return 0 end
             redis.call('SET', KEYS[1], ARGV[2])
@@ -38,7 +41,7 @@ final class RedisStore implements TokenStore {
 
     @Override
     public @Nullable String load(String key) {
-        return redis.opsForValue().get("curfew:token:" + key);
+        return redis.execute(LOAD, List.of("curfew:token:" + key));
     }
 
     @Override

@@ -26,9 +26,7 @@ final class StoredVault extends Vault {
     private final String key;
     private final Duration lease;
     private final boolean replaceable;
-
-    /** The stored text that this process has already made use of. Any other text is news. */
-    private volatile @Nullable String seen;
+    private final SeenEntries seen = new SeenEntries();
 
     /** A token whose refresh token exists nowhere else. It is not used, and no other is fetched, until it is stored. */
     private volatile @Nullable Unsaved unsaved;
@@ -97,7 +95,7 @@ final class StoredVault extends Vault {
         if (news != null) {
             return news;
         }
-        Unsaved fresh = new Unsaved(text, fetch(text == null ? known : parse(text)));
+        Unsaved fresh = new Unsaved(text, fetch(text == null || seen.isSuperseded(text) ? known : parse(text)));
         unsaved = fresh;
         Obtained saved = save(fresh);
         if (saved == null) {
@@ -111,25 +109,28 @@ final class StoredVault extends Vault {
         String text = StoredToken.write(fresh.token());
         boolean stored = replace(fresh.expected(), text);
         String current = stored ? text : load();
-        // A store that has lost its data holds nothing newer.
-        if (current == null && replace(null, text)) {
+        // A store that has lost its data, or gone back, holds nothing newer.
+        if ((current == null || seen.isSuperseded(current)) && replace(current, text)) {
             current = text;
         }
         Token token = current == null ? null : parse(current);
         unsaved = null;
-        if (fresh.token().equals(token)) {
-            seen = current;
+        if (current != null && fresh.token().equals(token)) {
+            seen.replaced(fresh.expected(), current);
             return new Obtained(fresh.token(), false);
         }
         return news(current);
     }
 
     private @Nullable Obtained news(@Nullable String text) throws StoreFailure {
-        Token token = text == null || text.equals(seen) ? null : parse(text);
+        if (text == null || seen.contains(text)) {
+            return null;
+        }
+        Token token = parse(text);
         if (token == null || !isLive(token)) {
             return null;
         }
-        seen = text;
+        seen.add(text);
         return new Obtained(token, true);
     }
 
@@ -137,8 +138,9 @@ final class StoredVault extends Vault {
     void overwrite(@Nullable Token token) {
         String text = StoredToken.write(token);
         for (int tries = 0; tries < 10; tries++) {
-            if (store.replace(key, store.load(key), text)) {
-                seen = text;
+            String before = store.load(key);
+            if (store.replace(key, before, text)) {
+                seen.replaced(before, text);
                 unsaved = null;
                 return;
             }
@@ -156,7 +158,7 @@ final class StoredVault extends Vault {
                     String before = load();
                     String text = StoredToken.write(token);
                     if (unsaved == null && before != null && replaced.equals(parse(before)) && replace(before, text)) {
-                        seen = text;
+                        seen.replaced(before, text);
                     }
                 } finally {
                     unlock(lock);
