@@ -47,7 +47,7 @@ final class SharedSource implements TokenKeeper.Listener {
         this.recipe = recipe;
         this.application = application;
         // Late, because a source bean may itself need the client.
-        vault = new Once<>(() -> open(stopping));
+        vault = new Once<>(() -> open(workers, stopping));
         keeper = new TokenKeeper(vault, recipe.auth().refresh(), workers, this);
     }
 
@@ -55,7 +55,7 @@ final class SharedSource implements TokenKeeper.Listener {
         return recipe.place();
     }
 
-    private Vault open(BooleanSupplier stopping) {
+    private Vault open(Workers workers, BooleanSupplier stopping) {
         AuthSettings auth = recipe.auth();
         TokenSource source;
         if (auth.tokenSource() != null) {
@@ -68,7 +68,7 @@ final class SharedSource implements TokenKeeper.Listener {
         TokenStore store = place().open(application, stopping);
         return store == null
                 ? new Vault(source, auth.refresh().timeout())
-                : new StoredVault(source, auth, store, place().key(), recipe.isReplaceable());
+                : new StoredVault(source, auth, store, place().key(), recipe.isReplaceable(), workers.helpers());
     }
 
     @Override

@@ -8,6 +8,7 @@ import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.settings.AuthSettings;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -26,6 +27,7 @@ final class StoredVault extends Vault {
     private final String key;
     private final Duration lease;
     private final boolean replaceable;
+    private final StoreWaits waits;
     private final SeenEntries seen = new SeenEntries();
 
     /** A token whose refresh token exists nowhere else. It is not used, and no other is fetched, until it is stored. */
@@ -38,12 +40,20 @@ final class StoredVault extends Vault {
      *
      * @param replaceable whether the source can always give another token, so that a broken store need not stop calls
      */
-    StoredVault(TokenSource source, AuthSettings settings, TokenStore store, String key, boolean replaceable) {
+    StoredVault(
+            TokenSource source,
+            AuthSettings settings,
+            TokenStore store,
+            String key,
+            boolean replaceable,
+            Executor helpers) {
         super(source, settings.refresh().timeout());
         this.store = store;
         this.key = key;
         this.lease = settings.lease();
         this.replaceable = replaceable;
+        // Giving up on the store is of use only if there is another way to a token.
+        this.waits = new StoreWaits(replaceable ? settings.refresh().timeout().dividedBy(3) : Duration.ZERO, helpers);
     }
 
     @Override
@@ -61,8 +71,14 @@ final class StoredVault extends Vault {
             LOG.warn("Going on without the store, because " + failure.getMessage(), e.getCause());
             Unsaved fetched = unsaved;
             unsaved = null;
+            stillWaiting.run();
             return new Obtained(fetched != null ? fetched.token() : fetch(known), false);
         }
+    }
+
+    @Override
+    String delay() {
+        return waits.isWaiting() ? " while the token store " + store + " did not answer" : "";
     }
 
     private Obtained coordinate(@Nullable Token known, Runnable stillWaiting) throws Exception {
@@ -189,9 +205,12 @@ final class StoredVault extends Vault {
         return token.expiresAt() == null || token.expiresAt().isAfter(Instant.now());
     }
 
-    private static void unlock(Registration lock) {
+    private void unlock(Registration lock) {
         try {
-            lock.close();
+            waits.await(() -> {
+                lock.close();
+                return true;
+            });
         } catch (RuntimeException e) {
             LOG.warn("A token store's lock could not be released, and lasts until its lease ends", e);
         }
@@ -206,23 +225,10 @@ final class StoredVault extends Vault {
     }
 
     private static @Nullable Token parse(String text) throws StoreFailure {
-        return guarded("holds an entry that is left as it is", () -> StoredToken.read(text));
+        return StoreFailure.guard("holds an entry that is left as it is", () -> StoredToken.read(text));
     }
 
-    private static <T> @Nullable T guarded(String problem, Supplier<@Nullable T> operation) throws StoreFailure {
-        try {
-            return operation.get();
-        } catch (RuntimeException e) {
-            throw new StoreFailure(e instanceof TokenFailure ? problem + ": " + e.getMessage() : problem, e);
-        }
-    }
-
-    private static final class StoreFailure extends Exception {
-
-        private static final long serialVersionUID = 1L;
-
-        StoreFailure(String problem, @Nullable Throwable cause) {
-            super(problem, cause);
-        }
+    private <T> @Nullable T guarded(String problem, Supplier<@Nullable T> operation) throws StoreFailure {
+        return StoreFailure.guard(problem, () -> waits.await(operation));
     }
 }

@@ -198,8 +198,8 @@ public final class TokenKeeper {
                 settings.timeout(),
                 () -> fail(
                         result,
-                        new TimeoutException(
-                                "auth.refresh.timeout of " + settings.timeout().toMillis() + " ms ran out")));
+                        new TimeoutException("auth.refresh.timeout of "
+                                + settings.timeout().toMillis() + " ms ran out" + source.delay())));
         boolean replacement = previous != null && previous.isRejected();
         try {
             Vault.Obtained obtained;

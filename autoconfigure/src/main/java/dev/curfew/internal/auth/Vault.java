@@ -22,10 +22,15 @@ class Vault {
     /**
      * Returns a token that is newer than {@code known}.
      *
-     * @param stillWaiting is told while the time goes to another instance's refresh
+     * @param stillWaiting is told while the time goes to another instance's refresh, or to a store that has failed
      */
     Obtained obtain(@Nullable Token known, Runnable stillWaiting) throws Exception {
         return new Obtained(fetch(known), false);
+    }
+
+    /** What holds a refresh up at this moment, to end the message of its timeout; empty if that is the source. */
+    String delay() {
+        return "";
     }
 
     /** Stores a token or a logout, whatever is there. */

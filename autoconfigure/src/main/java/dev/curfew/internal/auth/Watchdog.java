@@ -5,7 +5,7 @@ import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.http.Durations;
 import java.time.Duration;
 
-/** The time limit of one refresh, which starts anew while the refresh only waits for another instance's lock. */
+/** The time limit of one refresh, which starts anew after a wait for another instance's lock or for a failed store. */
 final class Watchdog implements AutoCloseable {
 
     private final Workers workers;
