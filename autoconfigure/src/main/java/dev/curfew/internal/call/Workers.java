@@ -38,6 +38,8 @@ public final class Workers implements AutoCloseable {
     private static final int HERALD_BACKLOG = 512;
 
     private final Set<Thread> threads = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+    private final Set<ExecutorService> ownPools =
+            Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
     private final ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, platform("timer"));
     private final ExecutorService lookups = new ElasticPool(LOOKUP_THREADS, platform("lookup"));
     private final ExecutorService notifier = new ElasticPool(NOTIFY_THREADS, platform("notify"));
@@ -93,6 +95,13 @@ public final class Workers implements AutoCloseable {
         return lookups;
     }
 
+    /** A pool for one client's look-ups that calls cannot share, so that a single hung name would take every thread. */
+    public ThreadPoolExecutor newLookupPool(String job) {
+        ThreadPoolExecutor pool = new ElasticPool(LOOKUP_THREADS, platform(job));
+        ownPools.add(pool);
+        return pool;
+    }
+
     /** For completing futures, so that the application's callbacks stay off the timer. */
     public Executor notifier() {
         return notifier;
@@ -105,6 +114,7 @@ public final class Workers implements AutoCloseable {
         List<ExecutorService> pools = List.of(async, helpers, notifier, herald, lookups, timer);
         pools.forEach(ExecutorService::shutdown);
         lookups.shutdownNow();
+        List.of(ownPools.toArray(ExecutorService[]::new)).forEach(ExecutorService::shutdownNow);
         timer.shutdownNow();
         try {
             awaitEnd(pools, MILLISECONDS.toNanos(500));

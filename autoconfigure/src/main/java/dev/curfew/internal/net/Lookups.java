@@ -5,11 +5,12 @@ import dev.curfew.Phase;
 import dev.curfew.internal.call.Scope;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
 
 /** Runs name look-ups on helper threads, since they cannot be cancelled. Calls to one host share one look-up. */
@@ -20,9 +21,14 @@ public final class Lookups {
     private static final String OCTET = "(25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)";
     private static final Pattern IPV4 = Pattern.compile("(" + OCTET + "\\.){3}" + OCTET);
 
-    private final Map<Key, CompletableFuture<List<InetAddress>>> running = new ConcurrentHashMap<>();
+    private final Map<Key, Lookup> pending = new HashMap<>(); // guarded by this
 
     private record Key(HostResolver resolver, String host) {}
+
+    private static final class Lookup {
+        final CompletableFuture<List<InetAddress>> result = new CompletableFuture<>();
+        final AtomicInteger waiters = new AtomicInteger();
+    }
 
     public static boolean isLiteral(String host) {
         return host.indexOf(':') >= 0 || IPV4.matcher(host).matches();
@@ -33,14 +39,13 @@ public final class Lookups {
             return List.of(InetAddress.getByName(host.indexOf(':') >= 0 ? "[" + host + "]" : host));
         }
         Key key = new Key(resolver, host);
-        CompletableFuture<List<InetAddress>> mine = new CompletableFuture<>();
-        CompletableFuture<List<InetAddress>> lookup = running.putIfAbsent(key, mine);
-        if (lookup == null) {
-            lookup = mine;
-            scope.call().workers().lookups().execute(() -> run(key, mine));
-        }
+        Lookup mine = new Lookup();
+        Lookup lookup = join(key, mine);
         try {
-            List<InetAddress> addresses = scope.await(lookup, Phase.DNS);
+            if (lookup.equals(mine)) {
+                scope.call().workers().lookups().execute(() -> run(key, mine));
+            }
+            List<InetAddress> addresses = scope.await(lookup.result, Phase.DNS);
             if (addresses.isEmpty()) {
                 throw new UnknownHostException(host);
             }
@@ -49,17 +54,37 @@ public final class Lookups {
             UnknownHostException unknown = new UnknownHostException(host);
             unknown.initCause(e.getCause());
             throw unknown;
+        } finally {
+            lookup.waiters.decrementAndGet();
         }
     }
 
-    private void run(Key key, CompletableFuture<List<InetAddress>> result) {
+    private synchronized Lookup join(Key key, Lookup fresh) {
+        Lookup lookup = pending.computeIfAbsent(key, unused -> fresh);
+        lookup.waiters.incrementAndGet();
+        return lookup;
+    }
+
+    private void run(Key key, Lookup lookup) {
+        // Its callers gave up while it was queued. Making it anyway would keep a backlog going after an outage.
+        if (forgetIfAbandoned(key, lookup)) {
+            return;
+        }
         try {
             List<InetAddress> addresses = List.copyOf(key.resolver().resolve(key.host()));
-            running.remove(key);
-            result.complete(addresses);
+            forget(key);
+            lookup.result.complete(addresses);
         } catch (Throwable e) {
-            running.remove(key);
-            result.completeExceptionally(e);
+            forget(key);
+            lookup.result.completeExceptionally(e);
         }
+    }
+
+    private synchronized boolean forgetIfAbandoned(Key key, Lookup lookup) {
+        return lookup.waiters.get() == 0 && pending.remove(key, lookup);
+    }
+
+    private synchronized void forget(Key key) {
+        pending.remove(key);
     }
 }

@@ -6,6 +6,7 @@ import dev.curfew.RawResponse;
 import dev.curfew.Request;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
+import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.host.Application;
 import dev.curfew.internal.http.Instance;
 import dev.curfew.internal.http.Origin;
@@ -13,6 +14,7 @@ import java.net.URI;
 import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ThreadPoolExecutor;
 import org.springframework.cloud.client.ServiceInstance;
 import org.springframework.cloud.client.loadbalancer.LoadBalancerClient;
 import org.springframework.cloud.client.loadbalancer.ServiceInstanceChooser;
@@ -21,9 +23,11 @@ import org.springframework.cloud.client.loadbalancer.ServiceInstanceChooser;
 public final class BalancerStep implements Step {
 
     private final ServiceInstanceChooser chooser;
+    private final ThreadPoolExecutor threads;
 
-    public BalancerStep(Application application) {
+    public BalancerStep(Application application, Workers workers) {
         this.chooser = application.find(LoadBalancerClient.class).orElseThrow();
+        this.threads = workers.newLookupPool("balancer");
     }
 
     @Override
@@ -49,18 +53,27 @@ public final class BalancerStep implements Step {
 
     /** Choosing may block on a discovery server, so it runs where the deadline can leave it. */
     private ServiceInstance choose(String service, Scope scope) {
+        CompletableFuture<ServiceInstance> choice = new CompletableFuture<>();
+        Runnable task = () -> {
+            try {
+                choice.complete(chooser.choose(service));
+            } catch (Throwable e) {
+                choice.completeExceptionally(e);
+            }
+        };
+        threads.execute(task);
         Throwable cause = null;
         try {
-            ServiceInstance instance = scope.await(
-                    CompletableFuture.supplyAsync(
-                            () -> chooser.choose(service),
-                            scope.call().workers().lookups()),
-                    Phase.DNS);
+            ServiceInstance instance = scope.await(choice, Phase.DNS);
             if (instance != null) {
                 return instance;
             }
         } catch (ExecutionException e) {
             cause = e.getCause();
+        } finally {
+            if (!choice.isDone()) {
+                threads.remove(task); // or an outage would queue one for every call
+            }
         }
         throw new NetworkException(
                 scope.call().info(),
