@@ -2,6 +2,7 @@ package dev.curfew.internal.engine;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.curfew.internal.host.Once;
 import java.util.AbstractMap;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,7 +23,7 @@ import org.springframework.util.MultiValueMapAdapter;
 final class ReceivedHeaders extends AbstractMap<String, List<String>> {
 
     private final Header[] lines;
-    private volatile @Nullable Map<String, List<String>> index;
+    private final Once<Map<String, List<String>>> index = new Once<>(this::build);
 
     private ReceivedHeaders(Header[] lines) {
         this.lines = lines;
@@ -47,49 +48,48 @@ final class ReceivedHeaders extends AbstractMap<String, List<String>> {
         return requireNonNullElse(line.getValue(), "");
     }
 
-    private synchronized Map<String, List<String>> index() {
-        Map<String, List<String>> all = index;
-        if (all == null) {
-            all = new LinkedCaseInsensitiveMap<>(lines.length, Locale.ROOT);
-            for (Header line : lines) {
-                if (!line.getName().isEmpty()) {
-                    all.computeIfAbsent(line.getName(), name -> new ArrayList<>(1))
-                            .add(valueOf(line));
-                }
+    private Map<String, List<String>> build() {
+        Map<String, List<String>> all = new LinkedCaseInsensitiveMap<>(lines.length, Locale.ROOT);
+        for (Header line : lines) {
+            if (!line.getName().isEmpty()) {
+                all.computeIfAbsent(line.getName(), name -> new ArrayList<>(1)).add(valueOf(line));
             }
-            index = all;
         }
         return all;
     }
 
+    private boolean isIndexed() {
+        return index.ifMade().isPresent();
+    }
+
     @Override
     public boolean containsKey(@Nullable Object name) {
-        return index == null ? firstLine(name) != null : index().containsKey(name);
+        return isIndexed() ? index.get().containsKey(name) : firstLine(name) != null;
     }
 
     @Override
     public @Nullable List<String> get(@Nullable Object name) {
-        return index == null && firstLine(name) == null ? null : index().get(name);
+        return !isIndexed() && firstLine(name) == null ? null : index.get().get(name);
     }
 
     @Override
     public @Nullable List<String> put(String name, List<String> values) {
-        return index().put(name, values);
+        return index.get().put(name, values);
     }
 
     @Override
     public @Nullable List<String> remove(@Nullable Object name) {
-        return index().remove(name);
+        return index.get().remove(name);
     }
 
     @Override
     public Set<String> keySet() {
-        return index().keySet();
+        return index.get().keySet();
     }
 
     @Override
     public Set<Entry<String, List<String>>> entrySet() {
-        return index().entrySet();
+        return index.get().entrySet();
     }
 
     private static final class Adapter extends MultiValueMapAdapter<String, String> {
@@ -105,7 +105,7 @@ final class ReceivedHeaders extends AbstractMap<String, List<String>> {
 
         @Override
         public @Nullable String getFirst(String name) {
-            if (headers.index != null) {
+            if (headers.isIndexed()) {
                 return super.getFirst(name);
             }
             Header line = headers.firstLine(name);
@@ -114,7 +114,7 @@ final class ReceivedHeaders extends AbstractMap<String, List<String>> {
 
         /** Stored headers are Spring's own types, which any release can read. */
         private Object writeReplace() {
-            return new MultiValueMapAdapter<>(headers.index());
+            return new MultiValueMapAdapter<>(headers.index.get());
         }
     }
 }
