@@ -1,11 +1,12 @@
 package dev.curfew.internal.engine;
 
-import dev.curfew.CallTimeoutException;
 import dev.curfew.CallTimeoutException.Limit;
+import dev.curfew.CurfewException;
 import dev.curfew.Phase;
 import dev.curfew.Registration;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.http.Origin;
+import dev.curfew.internal.net.FailedAddresses;
 import dev.curfew.internal.net.ProxyServer;
 import dev.curfew.internal.net.Routes;
 import dev.curfew.internal.net.Socks;
@@ -33,6 +34,7 @@ final class Dialer implements HttpClientConnectionOperator {
 
     private final Routes routes;
     private final Tls tls;
+    private final FailedAddresses failed = new FailedAddresses();
 
     Dialer(Routes routes, Tls tls) {
         this.routes = routes;
@@ -53,16 +55,20 @@ final class Dialer implements HttpClientConnectionOperator {
         Origin beyondProxy =
                 exchange.proxy() == null ? exchange.target() : routes.beyondProxy(exchange.target(), scope);
         for (Iterator<SocketAddress> addresses =
-                        routes.firstHop(exchange.target(), scope).iterator();
+                        failed.last(routes.firstHop(exchange.target(), scope)).iterator();
                 ; ) {
             scope.enter(Phase.CONNECT);
             scope.check();
-            Wire wire = new Wire(addresses.next(), scope.call().workers());
+            SocketAddress address = addresses.next();
+            Wire wire = new Wire(address, scope.call().workers());
             ((Connection) connection).attach(wire);
             try {
                 open((Connection) connection, exchange, beyondProxy);
+                failed.note(address, true);
                 return;
-            } catch (IOException | CallTimeoutException e) {
+            } catch (IOException | CurfewException e) {
+                // A cancellation too: a hedge that wins cancels the attempt that met the dead address.
+                failed.note(address, false);
                 wire.reset();
                 scope.check();
                 if (!addresses.hasNext()) {
