@@ -188,7 +188,10 @@ public final class TokenKeeper {
             startEpoch = epoch;
             running++;
         }
-        workers.helpers().execute(() -> run(source, previous, startEpoch, result));
+        Workers.start(workers.helpers(), () -> run(source, previous, startEpoch, result), cause -> {
+            noteFailure(result, cause); // the listener would need a thread too
+            noteEnd();
+        });
         return result;
     }
 
@@ -214,11 +217,13 @@ public final class TokenKeeper {
         } catch (Throwable e) {
             fail(result, e);
         } finally {
-            synchronized (this) {
-                running--;
-                notifyAll();
-            }
+            noteEnd();
         }
+    }
+
+    private synchronized void noteEnd() {
+        running--;
+        notifyAll();
     }
 
     /** Keeps even a token that comes after the timeout, since its refresh token may be the only good one. */
@@ -237,23 +242,25 @@ public final class TokenKeeper {
     }
 
     private void fail(CompletableFuture<Held> result, Throwable cause) {
-        synchronized (this) {
-            if (result.isDone()) {
-                return;
-            }
-            // The first failure is retried at once; after that the endpoint is given time.
-            retryAt = System.nanoTime()
-                    + (failures == 0
-                            ? 0
-                            : Math.min(MAX_BACKOFF_NANOS, MIN_BACKOFF_NANOS << Math.min(failures - 1, 10)));
-            failures++;
-            // One route's rejection does not prove the token bad for all, and there is no other.
-            if (held != null) {
-                held.setRejected(false);
-            }
-            result.completeExceptionally(cause);
-            notifyAll();
+        if (noteFailure(result, cause)) {
+            workers.notifier().execute(() -> listener.failed(cause));
         }
-        workers.notifier().execute(() -> listener.failed(cause));
+    }
+
+    private synchronized boolean noteFailure(CompletableFuture<Held> result, Throwable cause) {
+        if (result.isDone()) {
+            return false;
+        }
+        // The first failure is retried at once; after that the endpoint is given time.
+        retryAt = System.nanoTime()
+                + (failures == 0 ? 0 : Math.min(MAX_BACKOFF_NANOS, MIN_BACKOFF_NANOS << Math.min(failures - 1, 10)));
+        failures++;
+        // One route's rejection does not prove the token bad for all, and there is no other.
+        if (held != null) {
+            held.setRejected(false);
+        }
+        result.completeExceptionally(cause);
+        notifyAll();
+        return true;
     }
 }

@@ -46,11 +46,11 @@ public final class Rush {
      * the clean-up must tell the caller too, if that is still needed.
      */
     public void tell(Runnable tellCaller, Runnable cleanUp) {
+        defer(cleanUp);
         untold.add(tellCaller);
         if (untold.size() == SLICE) {
             handOver();
         }
-        defer(cleanUp);
     }
 
     /** Runs a clean-up that must not block, once the callers have been told. It runs even if the timer stops first. */

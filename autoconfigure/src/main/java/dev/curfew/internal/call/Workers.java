@@ -22,6 +22,7 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor.DiscardPolicy;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import org.springframework.core.task.VirtualThreadTaskExecutor;
 import org.springframework.util.ClassUtils;
 
@@ -68,6 +69,18 @@ public final class Workers implements AutoCloseable {
         }
         Future<?> scheduled = timer.schedule(task, nanos, NANOSECONDS);
         return () -> scheduled.cancel(false);
+    }
+
+    /**
+     * Starts work that others will wait for. If that fails, as at the process's limit of threads, {@code undo} must end
+     * their wait, or they and every later caller would wait for work that nobody does.
+     */
+    public static void start(Executor executor, Runnable work, Consumer<Throwable> undo) {
+        try {
+            executor.execute(work);
+        } catch (RuntimeException | Error e) {
+            undo.accept(e);
+        }
     }
 
     public Rush rush() {

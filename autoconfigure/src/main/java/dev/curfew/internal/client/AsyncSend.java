@@ -76,6 +76,11 @@ final class AsyncSend<T, R> {
                     info,
                     CallRejectedException.Reason.EXECUTOR_REFUSED,
                     "the executor refused it. See curfew.async.executor."));
+        } catch (RuntimeException | Error e) {
+            if (claimed.compareAndSet(false, true)) {
+                send.fail(e, 0);
+                future.completeExceptionally(e);
+            }
         }
     }
 
@@ -97,14 +102,19 @@ final class AsyncSend<T, R> {
     private void aborted() {
         Workers workers = send.root().call().workers();
         if (claimed.compareAndSet(false, true)) {
-            workers.notifier().execute(this::failUnstarted);
+            tell(workers, this::failUnstarted);
         } else if (!send.hasEnded() && !future.isDone()) {
             workers.after(GRACE_NANOS, () -> {
                 if (!future.isDone()) {
-                    workers.notifier().execute(this::failNow);
+                    tell(workers, this::failNow);
                 }
             });
         }
+    }
+
+    /** If no thread can be started, callbacks on this one are better than a future that never ends. */
+    private static void tell(Workers workers, Runnable failFuture) {
+        Workers.start(workers.notifier(), failFuture, cause -> failFuture.run());
     }
 
     private void failNow() {

@@ -3,6 +3,7 @@ package dev.curfew.internal.net;
 import dev.curfew.HostResolver;
 import dev.curfew.Phase;
 import dev.curfew.internal.call.Scope;
+import dev.curfew.internal.call.Workers;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.HashMap;
@@ -43,7 +44,7 @@ public final class Lookups {
         Lookup lookup = join(key, mine);
         try {
             if (lookup.equals(mine)) {
-                scope.call().workers().lookups().execute(() -> run(key, mine));
+                Workers.start(scope.call().workers().lookups(), () -> run(key, mine), cause -> fail(key, mine, cause));
             }
             List<InetAddress> addresses = scope.await(lookup.result, Phase.DNS);
             if (addresses.isEmpty()) {
@@ -75,9 +76,13 @@ public final class Lookups {
             forget(key);
             lookup.result.complete(addresses);
         } catch (Throwable e) {
-            forget(key);
-            lookup.result.completeExceptionally(e);
+            fail(key, lookup, e);
         }
+    }
+
+    private void fail(Key key, Lookup lookup, Throwable cause) {
+        forget(key);
+        lookup.result.completeExceptionally(cause);
     }
 
     private synchronized boolean forgetIfAbandoned(Key key, Lookup lookup) {

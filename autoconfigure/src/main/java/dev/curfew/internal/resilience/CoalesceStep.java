@@ -14,6 +14,7 @@ import dev.curfew.internal.call.CallState;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
 import dev.curfew.internal.call.Timeouts;
+import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.http.Methods;
 import io.micrometer.observation.ObservationRegistry;
 import java.util.ArrayList;
@@ -136,7 +137,13 @@ public final class CoalesceStep implements Step {
         }
         if (first) {
             Ambient ambient = Ambient.captureWithoutDeadline(observations);
-            scope.call().workers().helpers().execute(() -> ambient.run(() -> fly(key, flight, request, next)));
+            Workers.start(
+                    scope.call().workers().helpers(),
+                    () -> ambient.run(() -> fly(key, flight, request, next)),
+                    cause -> {
+                        forget(key, flight);
+                        flight.result.completeExceptionally(cause);
+                    });
         }
         return flight;
     }
@@ -150,14 +157,18 @@ public final class CoalesceStep implements Step {
                 response.bodyAsBytes();
             } finally {
                 // Before anybody has the answer, so that a caller's next call is a new exchange.
-                synchronized (flights) {
-                    flights.remove(key, flight);
-                }
+                forget(key, flight);
             }
             flight.result.complete(response);
         } catch (Throwable e) {
             flight.call.earlierFailures().forEach(e::addSuppressed);
             flight.result.completeExceptionally(e);
+        }
+    }
+
+    private void forget(Key key, Flight flight) {
+        synchronized (flights) {
+            flights.remove(key, flight);
         }
     }
 

@@ -14,6 +14,7 @@ import dev.curfew.internal.call.Ambient;
 import dev.curfew.internal.call.Bodies;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
+import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.host.Meters;
 import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.http.Methods;
@@ -115,7 +116,8 @@ public final class HedgeStep implements Step {
                 return;
             }
             if (budget.trySpend(1)) {
-                scope.call().workers().helpers().execute(this::hedge);
+                Workers.start(
+                        scope.call().workers().helpers(), this::hedge, cause -> winner.complete(Optional.empty()));
             } else {
                 winner.complete(Optional.empty());
             }
