@@ -10,10 +10,10 @@ import java.util.Locale;
  */
 final class Overhead {
 
-    private static final int FORKS = 24;
+    private static final int FORKS = 48;
 
     /** Student's t for a two-sided 95% interval, with one degree of freedom fewer than there are forks. */
-    private static final double T = 2.069;
+    private static final double T = 2.012;
 
     private Overhead() {}
 
