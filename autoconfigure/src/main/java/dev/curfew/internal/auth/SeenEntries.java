@@ -38,7 +38,8 @@ final class SeenEntries {
     }
 
     synchronized boolean isSuperseded(String text) {
-        return contains(text) && !fingerprint(text).equals(fingerprints.getLast());
+        String fingerprint = fingerprint(text);
+        return fingerprints.contains(fingerprint) && !fingerprint.equals(fingerprints.getLast());
     }
 
     private static String fingerprint(String text) {

@@ -39,7 +39,7 @@ public final class Workers implements AutoCloseable {
     private static final int HERALD_BACKLOG = 512;
 
     private final Set<Thread> threads = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
-    private final Set<ExecutorService> ownPools =
+    private final Set<ExecutorService> balancerPools =
             Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
     private final ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, platform("timer"));
     private final ExecutorService lookups = new ElasticPool(LOOKUP_THREADS, platform("lookup"));
@@ -108,10 +108,10 @@ public final class Workers implements AutoCloseable {
         return lookups;
     }
 
-    /** A pool for one client's look-ups that calls cannot share, so that a single hung name would take every thread. */
-    public ThreadPoolExecutor newLookupPool(String job) {
-        ThreadPoolExecutor pool = new ElasticPool(LOOKUP_THREADS, platform(job));
-        ownPools.add(pool);
+    /** For one client's load balancer. Each call makes its own choice, so one hung service can take a whole pool. */
+    public ThreadPoolExecutor newBalancerPool() {
+        ThreadPoolExecutor pool = new ElasticPool(LOOKUP_THREADS, platform("balancer"));
+        balancerPools.add(pool);
         return pool;
     }
 
@@ -127,7 +127,7 @@ public final class Workers implements AutoCloseable {
         List<ExecutorService> pools = List.of(async, helpers, notifier, herald, lookups, timer);
         pools.forEach(ExecutorService::shutdown);
         lookups.shutdownNow();
-        List.of(ownPools.toArray(ExecutorService[]::new)).forEach(ExecutorService::shutdownNow);
+        List.of(balancerPools.toArray(ExecutorService[]::new)).forEach(ExecutorService::shutdownNow);
         timer.shutdownNow();
         try {
             awaitEnd(pools, MILLISECONDS.toNanos(500));

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.curfew.CallRejectedException;
-import dev.curfew.CurfewException;
 import dev.curfew.Phase;
 import dev.curfew.Response;
 import dev.curfew.internal.call.Abort;
@@ -78,8 +77,7 @@ final class AsyncSend<T, R> {
                     "the executor refused it. See curfew.async.executor."));
         } catch (RuntimeException | Error e) {
             if (claimed.compareAndSet(false, true)) {
-                send.fail(e, 0);
-                future.completeExceptionally(e);
+                failUnstarted(e);
             }
         }
     }
@@ -122,7 +120,10 @@ final class AsyncSend<T, R> {
     }
 
     private void failUnstarted() {
-        CurfewException failure = requireNonNull(send.root().failure());
+        failUnstarted(requireNonNull(send.root().failure()));
+    }
+
+    private void failUnstarted(Throwable failure) {
         send.fail(failure, 0);
         future.completeExceptionally(failure);
     }

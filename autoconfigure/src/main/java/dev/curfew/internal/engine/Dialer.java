@@ -6,7 +6,6 @@ import dev.curfew.Phase;
 import dev.curfew.Registration;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.http.Origin;
-import dev.curfew.internal.net.FailedAddresses;
 import dev.curfew.internal.net.ProxyServer;
 import dev.curfew.internal.net.Routes;
 import dev.curfew.internal.net.Socks;

@@ -27,7 +27,7 @@ public final class BalancerStep implements Step {
 
     public BalancerStep(Application application, Workers workers) {
         this.chooser = application.find(LoadBalancerClient.class).orElseThrow();
-        this.threads = workers.newLookupPool("balancer");
+        this.threads = workers.newBalancerPool();
     }
 
     @Override
