@@ -40,6 +40,23 @@ class CacheTest extends Rig {
                 .containsExactly("1 false", "1 true", "2 false", "3 false", "1 true", "4 false");
     }
 
+    @ParameterizedTest
+    @CsvSource({"Cache-Control, no-cache", "Cache-Control, max-age=0", "Pragma, no-cache", "pragma, 'x, No-Cache'"})
+    void aCallCanAskForANewAnswerWhichIsThenKept(String name, String value) {
+        CurfewClient api = client(counting("Cache-Control: max-age=600", "Age: 5"), "cache.enabled=true");
+        assertThat(Stream.of(api.get("/"), api.get("/").header(name, value), api.get("/"))
+                        .map(call -> call.fetch(String.class)))
+                .containsExactly("1", "2", "2");
+    }
+
+    @Test
+    void pragmaYieldsToCacheControl() {
+        CurfewClient api = client(counting("Cache-Control: max-age=600"), "cache.enabled=true");
+        api.get("/").fetch(String.class);
+        Call both = api.get("/").header("Pragma", "no-cache").header("Cache-Control", "max-stale=60");
+        assertThat(both.fetch(String.class)).isEqualTo("1");
+    }
+
     @Test
     void aStaleResponseIsRevalidated() {
         Server server = server(request -> request.replyUnlessKnown(BOOK));

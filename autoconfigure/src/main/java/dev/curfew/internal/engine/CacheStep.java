@@ -104,6 +104,9 @@ public final class CacheStep implements Step {
         URI resource = Instance.resource(request, request.uri());
         ClassicHttpRequest lookup = new BasicClassicHttpRequest("GET", NOWHERE, CacheShelves.path(resource, identity));
         request.forEachHeader(lookup::addHeader);
+        if (asksAfreshByPragma(request)) {
+            lookup.addHeader(HttpHeaders.CACHE_CONTROL, "no-cache");
+        }
         Lookup context = new Lookup(request, scope, next);
         try (Registration reading = shelves.beginRead(resource)) {
             ClassicHttpResponse response = cache.executeOpen(NOWHERE, lookup, context);
@@ -126,6 +129,14 @@ public final class CacheStep implements Step {
                 && !options.skipCache()
                 && options.reading() == CallOptions.Reading.BUFFER
                 && (control == null || !control.toLowerCase(Locale.ROOT).contains("no-store"));
+    }
+
+    /** HttpClient's cache ignores the older header, which counts where the newer is missing (RFC 7234, section 5.4). */
+    private static boolean asksAfreshByPragma(Request request) {
+        String pragma = request.header(HttpHeaders.PRAGMA);
+        return pragma != null
+                && request.header(HttpHeaders.CACHE_CONTROL) == null
+                && pragma.toLowerCase(Locale.ROOT).contains("no-cache");
     }
 
     private void invalidate(Request request, RawResponse response) {
