@@ -67,7 +67,9 @@ final class StoreWaits {
 
     private <T> CompletableFuture<@Nullable T> start(Supplier<@Nullable T> operation) {
         Ambient ambient = Ambient.captureWithoutDeadline(ObservationRegistry.NOOP);
-        return CompletableFuture.supplyAsync(operation, task -> helpers.execute(() -> ambient.run(task)));
+        CompletableFuture<@Nullable T> answer = new CompletableFuture<>();
+        helpers.execute(() -> ambient.run(() -> answer.complete(operation.get()), answer::completeExceptionally));
+        return answer;
     }
 
     /** The operation is not interrupted, which would close a file's channel. A lock that comes late is given back. */

@@ -8,6 +8,7 @@ import io.micrometer.observation.Observation;
 import io.micrometer.observation.ObservationRegistry;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.MDC;
@@ -53,6 +54,15 @@ public final class Ambient {
                     .run();
         } finally {
             setMdc(before);
+        }
+    }
+
+    /** Runs a task that others wait for. If the application's context cannot be restored, {@code failed} must tell them. */
+    public void run(Runnable task, Consumer<Throwable> failed) {
+        try {
+            run(task);
+        } catch (Throwable e) {
+            failed.accept(e);
         }
     }
 

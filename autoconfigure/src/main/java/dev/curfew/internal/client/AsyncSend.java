@@ -67,7 +67,7 @@ final class AsyncSend<T, R> {
         try {
             executor.execute(() -> {
                 if (claimed.compareAndSet(false, true)) {
-                    work(ambient);
+                    ambient.run(this::work, this::lostContext);
                 }
             });
         } catch (RejectedExecutionException e) {
@@ -82,18 +82,17 @@ final class AsyncSend<T, R> {
         }
     }
 
-    private void work(Ambient ambient) {
+    private void work() {
         try {
-            ambient.run(() -> {
-                try {
-                    future.complete(result.apply(send.run(reader)));
-                } catch (Throwable e) {
-                    future.completeExceptionally(e);
-                }
-            });
+            future.complete(result.apply(send.run(reader)));
         } catch (Throwable e) {
-            send.end(); // the context could not be restored
             future.completeExceptionally(e);
+        }
+    }
+
+    private void lostContext(Throwable failure) {
+        if (!future.isDone()) {
+            failUnstarted(failure);
         }
     }
 

@@ -25,6 +25,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.springframework.http.HttpMethod;
@@ -137,13 +138,14 @@ public final class CoalesceStep implements Step {
         }
         if (first) {
             Ambient ambient = Ambient.captureWithoutDeadline(observations);
+            Consumer<Throwable> cancel = cause -> {
+                forget(key, flight);
+                flight.result.completeExceptionally(cause);
+            };
             Workers.start(
                     scope.call().workers().helpers(),
-                    () -> ambient.run(() -> fly(key, flight, request, next)),
-                    cause -> {
-                        forget(key, flight);
-                        flight.result.completeExceptionally(cause);
-                    });
+                    () -> ambient.run(() -> fly(key, flight, request, next), cancel),
+                    cancel);
         }
         return flight;
     }
