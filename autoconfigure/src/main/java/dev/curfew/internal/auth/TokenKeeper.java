@@ -156,7 +156,7 @@ public final class TokenKeeper {
             held = new Held(offered, settings.ahead(), false, false);
         }
         Vault store = vault.get();
-        workers.helpers().execute(() -> store.offer(sent.token(), offered));
+        workers.soon(workers.helpers(), () -> store.offer(sent.token(), offered));
     }
 
     /** Waits for a refresh that is under way, since it may hold the only copy of a rotated token. */
@@ -189,7 +189,7 @@ public final class TokenKeeper {
             running++;
         }
         Workers.start(workers.helpers(), () -> run(source, previous, startEpoch, result), cause -> {
-            noteFailure(result, cause); // the listener would need a thread too
+            fail(result, cause);
             noteEnd();
         });
         return result;
@@ -243,7 +243,7 @@ public final class TokenKeeper {
 
     private void fail(CompletableFuture<Held> result, Throwable cause) {
         if (noteFailure(result, cause)) {
-            workers.notifier().execute(() -> listener.failed(cause));
+            workers.soon(() -> listener.failed(cause));
         }
     }
 

@@ -48,7 +48,8 @@ public final class Workers implements AutoCloseable {
             0, 1, 30, SECONDS, new LinkedBlockingQueue<>(HERALD_BACKLOG), platform("herald"), new DiscardPolicy());
     private final ExecutorService helpers;
     private final ExecutorService async;
-    private final List<Runnable> chores = new CopyOnWriteArrayList<>();
+    private final Backlog backlog = new Backlog();
+    private final List<Runnable> chores = new CopyOnWriteArrayList<>(List.of(backlog::retry));
     private final Rush rush = new Rush(timer, herald);
     private final AtomicBoolean ticking = new AtomicBoolean();
 
@@ -81,6 +82,16 @@ public final class Workers implements AutoCloseable {
         } catch (RuntimeException | Error e) {
             undo.accept(e);
         }
+    }
+
+    /** Starts work that may block and must not be lost. If no thread can be started now, it is started when one can. */
+    public void soon(Executor pool, Runnable work) {
+        backlog.start(pool, work);
+    }
+
+    /** {@link #soon(Executor, Runnable)} on the {@link #notifier()}. */
+    public void soon(Runnable work) {
+        soon(notifier, work);
     }
 
     public Rush rush() {

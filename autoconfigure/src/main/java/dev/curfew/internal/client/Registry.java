@@ -166,7 +166,7 @@ public final class Registry implements CurfewClients, AutoCloseable {
                             core.close();
                             leaving.remove(core);
                         },
-                        shared.workers().notifier());
+                        shared.workers()::soon);
         return true;
     }
 

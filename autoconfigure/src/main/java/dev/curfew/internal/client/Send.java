@@ -77,12 +77,18 @@ final class Send {
         for (CancelSignal signal : draft.signals) {
             held.add(signal.onCancel(reason -> root.abort(Abort.cancelled(reason))));
         }
-        if (enclosing < own) {
-            arm(Limit.DEADLINE, enclosing);
-        } else if (timeout > 0) {
-            arm(Limit.CALL, timeout);
+        try {
+            if (enclosing < own) {
+                arm(Limit.DEADLINE, enclosing);
+            } else if (timeout > 0) {
+                arm(Limit.CALL, timeout);
+            }
+        } catch (Error e) {
+            fail(e, 0); // the timer's thread could not be started
+            throw e;
+        } finally {
+            root.onAbort(this::release);
         }
-        root.onAbort(this::release);
     }
 
     private void arm(Limit limit, long length) {
@@ -212,7 +218,7 @@ final class Send {
         if (!ended
                 && !prepared.streams().isEmpty()
                 && !client.core.inFlight.drained().isDone()) {
-            call.workers().notifier().execute(() -> prepared.streams().forEach(Streams::closeQuietly));
+            call.workers().soon(() -> prepared.streams().forEach(Streams::closeQuietly));
         }
     }
 }

@@ -34,7 +34,7 @@ public record CustomTransport(Transport transport) implements Step.Next {
         }
         InputStream body = response.bodyAsStream();
         // On the notifier, since the application's close() may block.
-        scope.onAbort(() -> scope.call().workers().notifier().execute(response::close));
+        scope.onAbort(() -> scope.call().workers().soon(response::close));
         scope.check();
         return response.withBody(new Streams.Input(body) {
             @Override
