@@ -158,4 +158,52 @@ class CoalesceTest extends Rig {
         assertThat(before.join()).isEqualTo("1");
         assertThat(Calls.all(after).join()).containsOnly(expected);
     }
+
+    @ParameterizedTest
+    @CsvSource({"head", "body", "send", "stream", "progress"})
+    void onlyPlainGetsThatBindABodyShare(String kind) {
+        Server server = held();
+        CurfewClient api = client(server, "coalesce=true");
+        Callable<?> call = switch (kind) {
+            case "head" -> () -> api.request(HttpMethod.HEAD, "/").fetch(String.class);
+            case "body" -> () -> api.get("/").body("query").fetch(String.class);
+            case "send" -> () -> api.get("/").send();
+            case "stream" -> () -> api.get("/").stream().body().readAllBytes();
+            default -> () -> api.get("/").onDownloadProgress(progress -> {}).fetch(String.class);
+        };
+        List<CompletableFuture<?>> calls = List.of(onThread(call), onThread(call));
+        eventually(() -> assertThat(server.count()).isEqualTo(2));
+        answer.countDown();
+        calls.forEach(CompletableFuture::join);
+    }
+
+    @Test
+    void everyCallerGetsTheFailureAndThoseBeforeIt() {
+        Server server = server(request -> {
+            awaitLatch(answer);
+            if (request.number() == 1) {
+                request.reply(503, "busy", "Connection: close");
+            } else {
+                request.reset();
+            }
+        });
+        CurfewClient api = client(server, "coalesce=true", "retry.max-retries=1", "retry.backoff=1ms");
+        List<CompletableFuture<String>> calls = Stream.generate(
+                        () -> joined(() -> api.get("/").fetch(String.class)))
+                .limit(3)
+                .toList();
+        answer.countDown();
+        assertThat(calls).allSatisfy(call -> {
+            assertThat(failureOf(call)).isInstanceOf(NetworkException.class);
+            assertThat(failureOf(call).getSuppressed()).singleElement().isInstanceOf(StatusException.class);
+        });
+        assertThat(server.count()).isEqualTo(2);
+    }
+
+    @Test
+    void aSharedFailureWithAnEndlessBodyIsStillAStatus() {
+        CurfewClient api = client(server(request -> request.endless(500, 0)), "coalesce=true");
+        assertThat(failure(StatusException.class, api.get("/")).status()).isEqualTo(500);
+        assertAllGivenBack(api);
+    }
 }

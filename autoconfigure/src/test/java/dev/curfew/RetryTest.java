@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.inParallel;
 import static dev.curfew.support.Waits.pause;
 import static java.time.Duration.ofMillis;
@@ -7,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
+import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.ByteArrayInputStream;
@@ -16,6 +18,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -238,5 +241,73 @@ class RetryTest extends Rig {
                 .extracting(request -> request.target() + " " + request.header("Authorization"))
                 .containsExactly("/ Bearer t1", "/ Bearer t2", "/ Bearer t2", "/moved Bearer t2");
         assertThat(List.of(response.body(), response.attempts(), fetches.get())).containsExactly(DUNE, 3, 2);
+    }
+
+    @Test
+    void aKeyIsMadeOnlyForACallThatNeedsOneAndHasNone() {
+        Server server = okServer();
+        CurfewClient api = client(server, "retry.idempotency-key=true", "retry.max-retries=1");
+        api.put("/").send();
+        api.post("/").header("Idempotency-Key", "mine").send();
+        assertThat(server.requests())
+                .extracting(request -> request.header("Idempotency-Key"))
+                .containsExactly(null, "mine");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"timeout, 2", "network, 1"})
+    void aTimeoutIsRetriedOnlyIfItIsListed(String failures, int attempts) {
+        CurfewClient api = client(
+                server(Conversation::hang),
+                "retry.max-retries=1",
+                "attempt-timeout=300ms",
+                "retry.failures=" + failures);
+        assertThat(timeoutOf(api.get("/")).getSuppressed()).hasSize(attempts - 1);
+    }
+
+    @Test
+    void aFullPoolStillFailsFast() {
+        Server server = server(Conversation::hang);
+        CurfewClient api = client(server, "retry.max-retries=3", "pool.max-connections=1", "pool.acquire-timeout=50ms");
+        CompletableFuture<?> holder = api.get("/").sendAsync();
+        eventually(() -> assertThat(server.count()).isOne());
+        assertThat(timeoutOf(api.get("/")).getSuppressed()).isEmpty();
+        holder.cancel(false);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"127.0.0.1, ''", "stranger.example, test"})
+    void aCertificateThatIsUntrustedOrForAnotherHostIsNotTriedAgain(String host, String bundle) {
+        resolveAllToLoopback();
+        Server server = tlsServer(request -> request.json(BOOK));
+        CurfewClient api =
+                client("https://" + host + ":" + server.port(), "retry.max-retries=2", "ssl.bundle=" + bundle);
+        assertThat(failure(NetworkException.class, api.get("/"))).hasStackTraceContaining("SSLHandshakeException");
+        assertThat(server.connections()).isOne();
+    }
+
+    @Test
+    void aHandshakeThatIsCutShortIs() {
+        Server server = listen(false).serveRaw(socket -> socket.getInputStream().read());
+        failure(
+                NetworkException.class,
+                client("https://127.0.0.1:" + server.port(), "retry.max-retries=2")
+                        .post("/"));
+        assertThat(server.connections()).isEqualTo(3);
+    }
+
+    @Test
+    void aFailedAttemptGivesItsConnectionBackBeforeTheNext() {
+        CurfewClient api = client(
+                server(request -> {
+                    if (request.number() == 1) {
+                        request.endless(503, 0);
+                    }
+                    request.json(BOOK);
+                }),
+                "retry.max-retries=1",
+                "pool.max-connections=1",
+                "call-timeout=10s");
+        assertThat(api.get("/").send().attempts()).isEqualTo(2);
     }
 }

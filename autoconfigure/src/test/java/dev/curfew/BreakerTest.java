@@ -1,11 +1,8 @@
 package dev.curfew;
 
-import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.failureOf;
-import static dev.curfew.support.Waits.inParallel;
 import static java.time.Duration.ofMillis;
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -14,19 +11,14 @@ import dev.curfew.CallRejectedException.Reason;
 import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
-import java.time.Duration;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeoutException;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.util.Assert;
 
-class BreakerLimitAndHedgeTest extends Rig {
+class BreakerTest extends Rig {
 
     private Server obedient() {
         return server(request -> {
@@ -96,82 +88,50 @@ class BreakerLimitAndHedgeTest extends Rig {
                 .isInstanceOf(opens ? CallRejectedException.class : StatusException.class);
     }
 
-    @Test
-    void aPermitIsAwaitedOnlyWhileTheDeadlineAllows() {
-        Server server = okServer();
-        CurfewClient slow = client(server, "rate-limit.permits=1", "rate-limit.period=1h");
-        slow.get("/").send();
-        assertThat(failure(CallRejectedException.class, slow.get("/")).reason()).isEqualTo(Reason.RATE_LIMITED);
-        CompletableFuture<?> waiting = slow.get("/").timeout(Duration.ZERO).sendAsync();
-        assertThat(catchThrowable(() -> waiting.get(200, MILLISECONDS))).isInstanceOf(TimeoutException.class);
-        slow.cancelAll("enough");
-        assertThat(failureOf(waiting)).isInstanceOf(CallCancelledException.class);
-        assertThat(server.count()).isOne();
-
-        CurfewClient brisk = client(server, "rate-limit.permits=2", "rate-limit.period=200ms");
-        long start = System.nanoTime();
-        inParallel(8, i -> brisk.get("/").send());
-        assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThan(ofMillis(390));
-    }
-
-    @Test
-    void rejectedCallsSpendNoPermit() {
-        CurfewClient api =
-                client(okServer(), "rate-limit.permits=1", "rate-limit.period=2s", "rate-limit.max-wait=10s");
-        assertThat(IntStream.range(0, 50)
-                        .mapToObj(i -> catchThrowable(
-                                () -> api.get("/").timeout(ofMillis(20)).send())))
-                .hasAtLeastOneElementOfType(CallRejectedException.class);
-        assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
-    }
-
     @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void theFirstGoodAnswerWinsAndTheLosersSocketCloses(boolean hedgeWins) {
-        CountDownLatch both = new CountDownLatch(2);
-        Server server = server(request -> {
-            both.countDown();
-            awaitLatch(both);
-            if (request.number() == (hedgeWins ? 1 : 2)) {
-                request.endless(200, 50);
-            }
-            request.reply(200, "from " + request.number());
-        });
-        CurfewClient api = client(server, "hedge-after=200ms");
-        Response<String> response = api.get("/").send(String.class);
-        assertThat(List.of(response.body(), response.attempts())).containsExactly(hedgeWins ? "from 2" : "from 1", 2);
-        eventually(() -> assertThat(server.openConnections()).isOne());
-        assertAllGivenBack(api);
-    }
-
-    @ParameterizedTest
-    @ValueSource(ints = {1, 2})
-    void aQuickFailureDoesNotBeatAGoodAnswer(int bad) {
-        CountDownLatch both = new CountDownLatch(2);
-        CountDownLatch failed = new CountDownLatch(1);
-        CurfewClient api = client(
-                server(request -> {
-                    both.countDown();
-                    awaitLatch(request.number() == bad ? both : failed);
-                    request.reply(request.number() == bad ? 503 : 200, BOOK);
-                    failed.countDown();
-                }),
-                "hedge-after=200ms");
-        assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
+    @CsvSource({"408, true", "429, true", "501, true", "400, false", "401, false", "409, false"})
+    void theStatusesThatBlameTheServerTripIt(int status, boolean opens) {
+        CurfewClient api = client(obedient(), "circuit-breaker.minimum-number-of-calls=1");
+        failure(StatusException.class, api.get("/" + status));
+        assertThat(catchThrowable(api.get("/404")::send))
+                .isInstanceOf(opens ? CallRejectedException.class : StatusException.class);
     }
 
     @Test
-    void hedgesAreForIdempotentCallsDrawOnTheBudgetAndEndWithTheDeadline() {
-        Server server = server(Conversation::hang);
+    void soDoesANetworkFailure() {
+        CurfewClient api = client(server(Conversation::reset), "circuit-breaker.minimum-number-of-calls=1");
+        failure(NetworkException.class, api.get("/"));
+        assertThat(failure(CallRejectedException.class, api.get("/")).reason()).isEqualTo(Reason.CIRCUIT_OPEN);
+    }
+
+    @Test
+    void aWaitForThePoolDoesNot() {
+        Server server = obedient();
+        CurfewClient api = client(server, "circuit-breaker.minimum-number-of-calls=1", "pool.max-connections=1");
+        CompletableFuture<?> holder = api.get("/hang").sendAsync();
+        eventually(() -> assertThat(server.count()).isOne());
+        assertThat(timeoutOf(api.get("/200").timeout(ofMillis(300))).phase()).isEqualTo(Phase.POOL);
+        holder.cancel(false);
+        assertThat(api.get("/200").send().status()).isEqualTo(200);
+    }
+
+    @Test
+    void aTrialCallThatProvesNothingLeavesItsPlaceToTheNext() {
         CurfewClient api = client(
-                server, "hedge-after=20ms", "call-timeout=400ms", "retry.budget-reserve=1", "retry.budget-ratio=0");
-        timeoutOf(api.post("/post"));
-        inParallel(6, i -> timeoutOf(api.get("/get")));
-        assertThat(server.targets())
-                .containsOnlyOnce("/post")
-                .filteredOn("/get"::equals)
-                .hasSize(7);
-        eventually(() -> assertThat(server.openConnections()).isZero());
-        assertAllGivenBack(api);
+                server(request -> request.reply(
+                        request.target().equals("/down") ? 500 : 200, "ok", "Cache-Control: max-age=600")),
+                "cache.enabled=true",
+                "circuit-breaker.minimum-number-of-calls=2",
+                "circuit-breaker.permitted-calls-in-half-open-state=1",
+                "circuit-breaker.wait-duration-in-open-state=100ms");
+        api.intercept(Interceptor.perAttempt((request, chain) -> {
+            Assert.state(!request.uri().getPath().equals("/mistake"), "the application's own");
+            return chain.proceed(request);
+        }));
+        api.get("/kept").fetch(String.class);
+        failure(StatusException.class, api.get("/down"));
+        eventually(() -> assertThat(catchThrowable(api.get("/mistake")::send)).hasMessage("the application's own"));
+        assertThat(api.get("/kept").send(String.class).fromCache()).isTrue();
+        assertThat(api.get("/new").send(String.class).fromCache()).isFalse();
     }
 }
