@@ -234,6 +234,19 @@ class ResponseBodiesTest extends Rig {
     }
 
     @Test
+    void aDownloadFollowsALinkToAFileThatDoesNotExistYet() throws IOException {
+        Path link = Files.createSymbolicLink(directory.resolve("link"), Path.of("book"));
+        Path loop = Files.createSymbolicLink(directory.resolve("loop"), Path.of("loop"));
+        Call call = client(okServer()).get("/");
+        call.download(link);
+        assertThat(link).isSymbolicLink();
+        assertThat(directory.resolve("book")).hasContent(BOOK);
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> call.download(loop))
+                .withMessageContaining("symbolic links");
+    }
+
+    @Test
     void aDownloadKeepsALinkAndThePermissionsOfTheFileItReplaces() throws IOException {
         Path file = Files.writeString(directory.resolve("secret"), "older");
         Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));

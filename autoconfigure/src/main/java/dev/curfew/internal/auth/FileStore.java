@@ -3,6 +3,7 @@ package dev.curfew.internal.auth;
 import dev.curfew.Registration;
 import dev.curfew.auth.TokenStore;
 import dev.curfew.internal.http.Durations;
+import dev.curfew.internal.http.SymbolicLinks;
 import dev.curfew.internal.http.Text;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -100,7 +101,7 @@ final class FileStore implements TokenStore {
     }
 
     private void write(String text) throws IOException {
-        Path file = target();
+        Path file = SymbolicLinks.follow(path);
         Path temporary = Files.createTempFile(file.getParent(), "." + file.getFileName(), ".tmp"); // owner-only
         try {
             Files.writeString(temporary, text + "\n", StandardOpenOption.WRITE, StandardOpenOption.SYNC);
@@ -115,15 +116,10 @@ final class FileStore implements TokenStore {
         }
     }
 
-    /** The file behind any symbolic link, which a move onto the link would leave stale. */
-    private Path target() throws IOException {
-        return Files.exists(path) ? path.toRealPath() : path;
-    }
-
     private boolean locked(Change change) {
         IN_THIS_PROCESS.lock();
         try {
-            Path file = target();
+            Path file = SymbolicLinks.follow(path);
             Files.createDirectories(file.getParent());
             FileAttribute<?>[] ownerOnly =
                     file.getFileSystem().supportedFileAttributeViews().contains("posix")

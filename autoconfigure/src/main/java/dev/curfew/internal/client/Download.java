@@ -2,6 +2,7 @@ package dev.curfew.internal.client;
 
 import dev.curfew.RawResponse;
 import dev.curfew.internal.call.CallOptions;
+import dev.curfew.internal.http.SymbolicLinks;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -32,7 +33,7 @@ final class Download implements Reader<Path>, AutoCloseable {
                 throw new IOException("it is not a regular file");
             }
             // As if it were overwritten: a link stays a link, and a private file stays private.
-            this.target = replaces ? file.toRealPath() : file.toAbsolutePath();
+            this.target = SymbolicLinks.follow(file);
             this.part = Files.createFile(target.resolveSibling(".curfew-" + UUID.randomUUID() + ".part"));
             if (replaces) {
                 copyPermissions();

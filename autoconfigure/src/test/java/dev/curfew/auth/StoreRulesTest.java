@@ -1,0 +1,161 @@
+package dev.curfew.auth;
+
+import static dev.curfew.support.Waits.awaitLatch;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.curfew.CurfewClient;
+import dev.curfew.Registration;
+import dev.curfew.TokenRefreshException;
+import dev.curfew.support.MapStore;
+import dev.curfew.support.Server;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.concurrent.CountDownLatch;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What a refresh takes from a store, and what it leaves there. */
+class StoreRulesTest extends SourceRig {
+
+    private MapStore store = new MapStore();
+
+    private CurfewClient instance(Server server, String... settings) {
+        properties("curfew.defaults.auth.store.bean=mine", "curfew.defaults.auth.store.key=k");
+        bean("mine", TokenStore.class, store);
+        return client(server, settings);
+    }
+
+    private static String entry(String token, Instant expiry) {
+        return """
+                {"version":1,"savedAt":"2026-12-21T10:00:00Z","accessToken":"%s","refreshToken":"kept","expiresAt":"%s"}""".formatted(token, expiry);
+    }
+
+    @Test
+    void anExpiredEntryIsNotSentButItsRefreshTokenIsUsed() {
+        store.entries.put("k", entry("expired", Instant.EPOCH));
+        source = previous -> Token.of("from-" + previous.refreshToken());
+        Server server = okServer();
+        instance(server).get("/").send();
+        assertThat(server.requests())
+                .extracting(request -> request.header("Authorization"))
+                .containsExactly("Bearer from-kept");
+    }
+
+    @Test
+    void aTokenThatIsStoredJustBeforeTheLockIsGrantedSavesTheRefreshAndItsEvent() {
+        store = new MapStore() {
+            @Override
+            public Registration tryLock(String key, Duration lease) {
+                entries.put(key, entry("theirs", Instant.now().plusSeconds(600)));
+                return super.tryLock(key, lease);
+            }
+        };
+        valid = "Bearer theirs";
+        assertThat(instance(api()).get("/").fetch(String.class)).isEqualTo(valid);
+        context.close();
+        assertThat(fetches).hasValue(0);
+        assertThat(events).isEmpty();
+    }
+
+    @Test
+    void aLockThatIsNeverFreeIsNamed() {
+        store = new MapStore() {
+            @Override
+            public Registration tryLock(String key, Duration lease) {
+                return null;
+            }
+        };
+        assertThat(failure(
+                        TokenRefreshException.class,
+                        instance(api(), "auth.store.lease=200ms").get("/")))
+                .hasMessageContaining("stayed locked for twice auth.store.lease");
+        assertThat(fetches).hasValue(0);
+    }
+
+    @Test
+    void anotherInstancesLogoutIsNotUndoneByARefreshUnderWay() {
+        String logout = "{\"version\":1,\"savedAt\":\"2026-12-21T10:00:00Z\"}";
+        source = previous -> {
+            store.entries.put("k", logout);
+            return Token.of("t1");
+        };
+        assertThat(failure(TokenRefreshException.class, instance(api()).get("/")))
+                .hasMessageContaining("cleared or replaced during the refresh");
+        assertThat(store.entries).containsEntry("k", logout);
+    }
+
+    @Test
+    void aLoginThatMeetsAnotherWriteIsStoredAfterIt() {
+        store = new MapStore() {
+            @Override
+            public boolean replace(String key, String expected, String value) {
+                entries.putIfAbsent(key, entry("theirs", Instant.EPOCH));
+                return super.replace(key, expected, value);
+            }
+        };
+        instance(api());
+        context.getBean(Tokens.class).set("api", Token.of("login"));
+        assertThat(store.entries.get("k")).contains("login");
+    }
+
+    @Test
+    void shutdownStoresATokenThatCouldNotBeStoredBefore() {
+        store.full = true;
+        source = previous -> Token.of("t1").withRefreshToken("only-copy");
+        failure(TokenRefreshException.class, instance(api()).get("/"));
+        store.full = false;
+        context.close();
+        assertThat(store.entries.get("k")).contains("only-copy");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aHandedOverTokenIsStoredUnlessTheStoreHasANewerOne(boolean newer) {
+        CountDownLatch unlocked = new CountDownLatch(1);
+        store = new MapStore() {
+            @Override
+            public Registration tryLock(String key, Duration lease) {
+                return unlocked::countDown;
+            }
+        };
+        CurfewClient api = instance(
+                server(request -> request.reply(200, "", "X-Next: handed")), "auth.refresh.response-header=X-Next");
+        context.getBean(Tokens.class).set("api", Token.of("login").withRefreshToken("kept"));
+        if (newer) {
+            store.entries.put("k", entry("theirs", Instant.now().plusSeconds(600)));
+        }
+        api.get("/").send();
+        awaitLatch(unlocked);
+        assertThat(store.entries.get("k")).contains(newer ? "theirs" : "handed", "kept");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aLinkStaysALinkEvenBeforeItsFileExists(boolean exists, @TempDir Path home) throws IOException {
+        Path file = Files.createDirectory(home.resolve("volume")).resolve("tokens.json");
+        if (exists) {
+            Files.createFile(file);
+        }
+        Path link = Files.createSymbolicLink(home.resolve("link"), Path.of("volume/tokens.json"));
+        client(api(), "auth.store.path=" + link).get("/").send();
+        assertThat(link).isSymbolicLink();
+        assertThat(file).content().contains("t1");
+        assertThat(Files.getPosixFilePermissions(file.resolveSibling("tokens.json.lock")))
+                .isEqualTo(PosixFilePermissions.fromString("rw-------"));
+    }
+
+    @Test
+    void aLoopOfLinksIsAClearError(@TempDir Path home) throws IOException {
+        Path loop = Files.createSymbolicLink(home.resolve("loop"), Path.of("loop"));
+        client(api(), "auth.store.path=" + loop);
+        assertThatThrownBy(() -> context.getBean(Tokens.class).set("api", Token.of("t")))
+                .hasMessageContainingAll("loop", "symbolic links");
+    }
+}
