@@ -119,4 +119,24 @@ class CredentialsTest extends SourceRig {
                 .doesNotContain("Authorization");
         assertThat(fetches).hasValue(0);
     }
+
+    @Test
+    void aCallsOwnHeaderReplacesFixedCredentialsToo() {
+        Server server = okServer();
+        client(server, "auth.bearer.token=fixed")
+                .get("/")
+                .header("authorization", "mine")
+                .send();
+        assertThat(server.last().header("Authorization")).isEqualTo("mine");
+    }
+
+    @Test
+    void anAnswerToAnEarlierTokenCannotHandOverOneThatUndoesALogin() {
+        Server server = server(request -> {
+            context.getBean(Tokens.class).set("api", Token.of("login"));
+            request.reply(200, "", "X-Next: of-the-last-user");
+        });
+        client(server, "auth.refresh.response-header=X-Next").get("/").send();
+        assertThat(context.getBean(Tokens.class).current("api")).contains(Token.of("login"));
+    }
 }

@@ -1,5 +1,6 @@
 package dev.curfew.auth;
 
+import static dev.curfew.support.Waits.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.entry;
@@ -16,6 +17,7 @@ import java.net.URLDecoder;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Base64;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -113,6 +115,7 @@ class OAuth2Test extends Rig {
                 "400 | {\"error\":\"invalid_client\",\"error_description\":\"hunter2 is wrong\"} | invalid_client: *** is wrong",
                 "200 | {\"error\":\"denied\"} | 200 (denied)",
                 "200 | {\"access_token\":\"hunter2 | no access_token",
+                "403 | {\"access_token\":\"hunter2\"} | answered 403",
                 "502 | <html>hunter2</html> | answered 502",
                 "307 | '' | answered 307"
             })
@@ -157,5 +160,53 @@ class OAuth2Test extends Rig {
                 "curfew.clients.c.auth.oauth2.scopes=admin");
         clients.names().forEach(name -> clients.get(name).get("/").send());
         assertThat(tokens.count()).isEqualTo(2);
+    }
+
+    @Test
+    void aSecureIssuerCannotSendTheSecretToAPlainEndpoint() {
+        Server plain = issuing();
+        Server issuer = tlsServer(request -> request.json("{\"token_endpoint\":\"" + plain.url() + "\"}"));
+        properties("curfew.clients.api.ssl.bundle=test");
+        assertThat(failure(
+                        TokenRefreshException.class,
+                        oauth("", "issuer-uri=" + issuer.url(), "client-secret=s")
+                                .get("/")))
+                .hasMessageContaining("names a token endpoint that is not https");
+        assertThat(plain.count()).isZero();
+    }
+
+    @Test
+    void aPublicClientSendsItsIdAndNoSecret() {
+        Server tokens = issuing();
+        oauth(tokens.url(), "refresh-token=r").get("/").send();
+        assertThat(tokens.last().text()).isEqualTo("grant_type=refresh_token&refresh_token=r&client_id=shop");
+        assertThat(tokens.last().header("Authorization")).isNull();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"expires_at", "expires_on"})
+    void anExpiryMayBeGivenAsATime(String field) {
+        Instant end = Instant.now().plusSeconds(3600);
+        Server tokens = server(
+                request -> request.json("{\"access_token\":\"t\",\"" + field + "\":" + end.getEpochSecond() + "}"));
+        oauth(tokens.url()).get("/").send();
+        assertThat(context.getBean(Tokens.class).current("api").orElseThrow().expiresAt())
+                .isBetween(end.minusSeconds(2), end.plusSeconds(2));
+    }
+
+    @Test
+    void theTokenEndpointsConnectionClosesWithItsLastClient() {
+        Server tokens = issuing();
+        CurfewClients clients = start(
+                "curfew.defaults.base-url=" + okServer().url(),
+                "curfew.defaults.auth.oauth2.token-url=" + tokens.url(),
+                "curfew.defaults.auth.oauth2.client-id=shop");
+        clients.create("a", Map.of()).get("/").send();
+        clients.create("b", Map.of());
+        clients.remove("a");
+        clients.get("b").get("/").send();
+        assertThat(tokens.count()).isOne();
+        clients.remove("b");
+        eventually(() -> assertThat(tokens.openConnections()).isZero());
     }
 }

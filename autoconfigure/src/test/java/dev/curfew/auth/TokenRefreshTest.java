@@ -3,6 +3,7 @@ package dev.curfew.auth;
 import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.inParallel;
+import static dev.curfew.support.Waits.pause;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static java.util.Objects.requireNonNullElse;
@@ -239,5 +240,63 @@ class TokenRefreshTest extends SourceRig {
         assertThat(failure(TokenRefreshException.class, clients.get(second).get("/")))
                 .hasMessageContaining("auth.refresh.timeout of 100 ms");
         testOver.countDown();
+    }
+
+    @Test
+    void aSourceThatHangsHoldsOnlyAFewThreads() {
+        CountDownLatch mended = new CountDownLatch(1);
+        source = previous -> {
+            awaitLatch(mended);
+            return Token.of("t1");
+        };
+        CurfewClient api = client(api(), "auth.refresh.timeout=20ms");
+        eventually(() -> {
+            failure(TokenRefreshException.class, api.get("/"));
+            assertThat(fetches).hasValue(4);
+        });
+        pause(1000); // longer than the back-off
+        failure(TokenRefreshException.class, api.get("/"));
+        assertThat(fetches).hasValue(4);
+        mended.countDown();
+        eventually(() -> assertThatCode(() -> api.get("/").send()).doesNotThrowAnyException());
+    }
+
+    @Test
+    void aRefreshThatTimedOutIsReportedOnceAndDoesNotReplaceALaterOnesToken() {
+        CountDownLatch issue = new CountDownLatch(1);
+        CountDownLatch asked = new CountDownLatch(1);
+        source = previous -> {
+            if (asked.getCount() == 0) {
+                return Token.of("t1");
+            }
+            asked.countDown();
+            awaitLatch(issue);
+            return Token.of("overtaken");
+        };
+        CurfewClient api = client(api(), "auth.refresh.timeout=1s");
+        Tokens tokens = context.getBean(Tokens.class);
+        failure(TokenRefreshException.class, api.get("/"));
+        awaitLatch(asked);
+        api.get("/").send();
+        issue.countDown();
+        context.close(); // waits for the threads
+        assertThat(tokens.current("api")).contains(Token.of("t1"));
+        assertThat(events)
+                .extracting(Object::getClass)
+                .containsExactlyInAnyOrder(TokenRefreshFailedEvent.class, TokenRefreshedEvent.class);
+    }
+
+    @Test
+    void aLogoutIsNotUndoneByARefreshUnderWay() {
+        CurfewClient api = client(api());
+        Tokens tokens = context.getBean(Tokens.class);
+        source = previous -> {
+            tokens.clear("api");
+            return Token.of("t1");
+        };
+        assertThat(failure(TokenRefreshException.class, api.get("/")))
+                .hasRootCauseMessage("The token was cleared during the refresh");
+        context.close(); // waits for the threads
+        assertThat(tokens.current("api")).isEmpty();
     }
 }

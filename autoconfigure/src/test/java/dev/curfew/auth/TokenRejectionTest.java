@@ -5,8 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.curfew.CurfewClient;
 import dev.curfew.RawResponse;
 import dev.curfew.StatusException;
+import dev.curfew.TokenRefreshException;
 import dev.curfew.support.Server;
 import java.io.ByteArrayInputStream;
+import java.io.IOException;
 import java.io.InputStream;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.Test;
@@ -101,5 +103,30 @@ class TokenRejectionTest extends SourceRig {
                 "auth.prefix=",
                 "envelope.enabled=true");
         assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
+    }
+
+    @Test
+    void whileRefreshesFailOneRoutesRejectionDoesNotStopTheOthers() {
+        source = previous -> {
+            throw new IOException("down");
+        };
+        CurfewClient api =
+                client(server(request -> request.reply(request.target().equals("/never") ? 401 : 200, "")));
+        context.getBean(Tokens.class).set("api", Token.of("good"));
+        for (int i = 0; i < 10; i++) { // into the back-off
+            failure(TokenRefreshException.class, api.get("/never"));
+            assertThat(api.get("/").send().status()).isEqualTo(200);
+        }
+    }
+
+    @Test
+    void aRouteThatWorksAgainHasItsNextRevocationMendedAtOnce() {
+        valid = "nothing";
+        CurfewClient api = client(api());
+        failure(StatusException.class, api.get("/"));
+        valid = "Bearer t2";
+        api.get("/").send();
+        valid = "Bearer t3";
+        assertThat(api.get("/").fetch(String.class)).isEqualTo(valid);
     }
 }
