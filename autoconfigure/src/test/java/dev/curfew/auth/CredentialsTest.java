@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import dev.curfew.CurfewClient;
 import dev.curfew.CurfewClients;
 import dev.curfew.StatusException;
+import dev.curfew.TokenRefreshException;
 import dev.curfew.support.Server;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -138,5 +139,40 @@ class CredentialsTest extends SourceRig {
         });
         client(server, "auth.refresh.response-header=X-Next").get("/").send();
         assertThat(context.getBean(Tokens.class).current("api")).contains(Token.of("login"));
+    }
+
+    @Test
+    void clientsThatShareATokenEachSendItInTheirOwnWay() {
+        Server server = okServer();
+        CurfewClients clients = start(
+                "curfew.defaults.base-url=" + server.url(), "curfew.clients.a=", "curfew.clients.b.auth.prefix=Token");
+        Stream.of("a", "b", "a").forEach(name -> clients.get(name).get("/").send());
+        assertThat(server.requests())
+                .extracting(request -> request.header("Authorization"))
+                .containsExactly("Bearer t1", "Token t1", "Bearer t1");
+    }
+
+    @Test
+    void aSourceThatReturnsNullIsNamed() {
+        source = previous -> null;
+        assertThat(failure(TokenRefreshException.class, client(api()).get("/")))
+                .hasMessageContaining("the TokenSource returned null");
+    }
+
+    @Test
+    void aCallToAnotherOriginNeedsNoToken() {
+        Server away = okServer();
+        client(api(), "allow-absolute-urls=true").get(away.url()).send();
+        assertThat(away.last().header("Authorization")).isNull();
+        assertThat(fetches).hasValue(0);
+    }
+
+    @Test
+    void aKeyInTheQueryStaysHomeToo() {
+        Server away = okServer();
+        client(api(), "allow-absolute-urls=true", "auth.api-key.value=k", "auth.api-key.query=key")
+                .get(away.url())
+                .send();
+        assertThat(away.targets()).containsExactly("/");
     }
 }

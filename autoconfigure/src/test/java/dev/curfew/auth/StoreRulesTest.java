@@ -158,4 +158,11 @@ class StoreRulesTest extends SourceRig {
         assertThatThrownBy(() -> context.getBean(Tokens.class).set("api", Token.of("t")))
                 .hasMessageContainingAll("loop", "symbolic links");
     }
+
+    @Test
+    void aClientCanOptOutOfTheDefaultFile(@TempDir Path home) {
+        properties("curfew.defaults.auth.store.path=" + home.resolve("tokens.json"));
+        client(api(), "auth.store.type=memory").get("/").send();
+        assertThat(home).isEmptyDirectory();
+    }
 }

@@ -332,4 +332,17 @@ class TokenStoreTest extends Rig {
         assertThatThrownBy(() -> start("curfew.clients.a.auth.store.key=one", "curfew.clients.b.auth.store.key=two"))
                 .hasMessageContainingAll("shares its token", "(key one)", "(key two)");
     }
+
+    @Test
+    void aRotatedTokenInMemoryOutlivesItsClient() {
+        instance().get("/").send();
+        CurfewClients clients = context.getBean(CurfewClients.class);
+        clients.remove("api");
+        eventually(() -> assertThat(upstream.openConnections()).isZero());
+        identity.revoke();
+        assertThat(clients.create("api", Map.of("base-url", upstream.url()))
+                        .get("/")
+                        .fetch(String.class))
+                .isEqualTo("Bearer a2");
+    }
 }
