@@ -13,11 +13,13 @@ import dev.curfew.support.Server;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.http.HttpMethod;
 
 class CacheTest extends Rig {
 
@@ -259,5 +261,80 @@ class CacheTest extends Rig {
         assertThat(slow.join()).isEqualTo("1");
         assertThat(Stream.generate(() -> api.get("/").fetch(String.class)).limit(2))
                 .containsOnly(readNext);
+    }
+
+    @Test
+    void aLastModifiedDateIsEnoughToRevalidate() {
+        Server server = server(request -> request.reply(
+                request.header("If-Modified-Since") == null ? 200 : 304,
+                request.header("If-Modified-Since") == null ? "kept" : "",
+                "Last-Modified: Mon, 21 Dec 2020 10:00:00 GMT"));
+        Call call = client(server, "cache.enabled=true").get("/");
+        call.fetch(String.class);
+        Response<String> second = call.send(String.class);
+        assertThat(List.of(second.body(), second.fromCache(), server.count())).containsExactly("kept", true, 2);
+    }
+
+    @Test
+    void theServersOwnCacheControlReachesTheCaller() {
+        Call call = client(counting("Cache-Control: max-age=600", "ETag: \"v\""), "cache.ttl=1s")
+                .get("/");
+        assertThat(Stream.of(call.send(String.class), call.send(String.class)))
+                .allSatisfy(response ->
+                        assertThat(response.headers().get("Cache-Control")).containsExactly("max-age=600"));
+    }
+
+    @Test
+    void theTtlIsNotForAnError() {
+        Server server = server(request -> request.reply(request.number() == 1 ? 404 : 200, "found"));
+        Call call = client(server, "cache.ttl=10m").get("/");
+        failure(StatusException.class, call);
+        assertThat(call.fetch(String.class)).isEqualTo("found");
+    }
+
+    @Test
+    void onlyGetsThatBindABodyAndSendNoneAreServed() {
+        Server server = counting("Cache-Control: max-age=600");
+        CurfewClient api = client(server, "cache.enabled=true");
+        api.get("/").fetch(String.class);
+        assertThat(api.get("/").body("query").fetch(String.class)).isEqualTo("2");
+        assertThat(api.request(HttpMethod.OPTIONS, "/").fetch(String.class)).isEqualTo("3");
+        assertThat(api.get("/").stream().body()).hasContent("4");
+        assertThat(api.get("/").send().fromCache()).isFalse();
+        assertThat(api.get("/").fetch(String.class)).isEqualTo("1");
+    }
+
+    @Test
+    void anEntryThatIsReplacedIsNotCountedTwice() {
+        Server server = server(request -> request.reply(200, "x".repeat(2000), "Cache-Control: max-age=600"));
+        CurfewClient api = client(server, "cache.max-size=20KB");
+        api.get("/quiet").fetch(String.class);
+        for (int i = 0; i < 20; i++) {
+            api.get("/busy").header("Cache-Control", "no-cache").fetch(String.class);
+        }
+        assertThat(api.get("/quiet").send(String.class).fromCache()).isTrue();
+    }
+
+    @Test
+    void aWriteRemovesEveryIdentitysEntryEvenAfterOneWasReplaced() {
+        CurfewClient api = client(counting("Cache-Control: max-age=600"), "cache.enabled=true");
+        api.get("/").header("X-User", "a").fetch(String.class);
+        api.get("/").header("X-User", "b").fetch(String.class);
+        api.get("/").header("X-User", "b").header("Cache-Control", "no-cache").fetch(String.class);
+        api.put("/").send();
+        assertThat(Stream.of("a", "b")
+                        .map(user -> api.get("/").header("X-User", user).fetch(String.class)))
+                .containsExactly("5", "6");
+    }
+
+    @Test
+    void aResponseThatVariesIsAHitForTheSameValue() {
+        CurfewClient api =
+                client(counting("Cache-Control: max-age=600", "Vary: Accept-Language"), "cache.enabled=true");
+        Function<String, String> in =
+                language -> api.get("/").header("Accept-Language", language).fetch(String.class);
+        assertThat(Stream.of("en", "de", "en", "de").map(in)).containsExactly("1", "2", "1", "2");
+        api.delete("/").send();
+        assertThat(in.apply("en")).isEqualTo("4");
     }
 }

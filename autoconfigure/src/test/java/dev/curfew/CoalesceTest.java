@@ -206,4 +206,25 @@ class CoalesceTest extends Rig {
         assertThat(failure(StatusException.class, api.get("/")).status()).isEqualTo(500);
         assertAllGivenBack(api);
     }
+
+    @Test
+    void aGetDoesNotJoinOneFromBeforeACookieChanged() {
+        Server server = server(request -> {
+            if (request.target().equals("/me")) {
+                awaitLatch(answer);
+                request.reply(200, request.header("Cookie"));
+            } else {
+                request.reply(200, "", "Set-Cookie: user=" + request.target().substring(1));
+            }
+        });
+        CurfewClient api = client(server, "coalesce=true", "cookies.enabled=true");
+        List<CompletableFuture<String>> calls = new ArrayList<>();
+        for (String user : List.of("a", "b")) {
+            api.get("/" + user).send();
+            calls.add(joined(() -> api.get("/me").fetch(String.class)));
+            eventually(() -> assertThat(server.count()).isEqualTo(2 * calls.size()));
+        }
+        answer.countDown();
+        assertThat(Calls.all(calls).join()).containsExactly("user=a", "user=b");
+    }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -144,5 +145,60 @@ class CookiesTest extends Rig {
                                 api.get("https://shop.test"))
                         .map(call -> call.fetch(String.class)))
                 .containsExactly("null", "s=guest", "null", "s=member", "null");
+    }
+
+    @Test
+    void aSecureCookieGoesOverTls() {
+        Server server = tlsServer(request -> request.reply(200, "", "Set-Cookie: s=1; Secure"));
+        Call call = client(server, "cookies.enabled=true", "ssl.bundle=test").get("/");
+        call.send();
+        call.send();
+        assertThat(server.last().header("Cookie")).isEqualTo("s=1");
+    }
+
+    @Test
+    void theXsrfHeaderIsOnlyForTheBaseUrlAndYieldsToTheCallsOwn() {
+        Server.Handler setting =
+                request -> request.reply(200, "" + request.header("X-XSRF-TOKEN"), "Set-Cookie: XSRF-TOKEN=a%0Ab");
+        Server away = server(setting);
+        CurfewClient api = client(server(setting), "cookies.enabled=true", "allow-absolute-urls=true");
+        CurfewClient homeless = client("", "cookies.enabled=true");
+        List<Call> calls = List.of(
+                api.get("/"),
+                api.get("/").header("X-XSRF-TOKEN", "own"),
+                api.get(away.url()),
+                homeless.get(away.url()));
+        calls.forEach(Call::send);
+        assertThat(calls).map(call -> call.fetch(String.class)).containsExactly("a%0Ab", "own", "null", "null");
+    }
+
+    @Test
+    void aCookieThatCannotBeSentBackCostsNoOtherCookieOrCall() {
+        Server server = server(request -> request.reply(
+                200,
+                "",
+                "Set-Cookie: bare",
+                "Set-Cookie: =nameless",
+                "Set-Cookie: odd=a\u0001b",
+                "Set-Cookie: long=" + "x".repeat(5000),
+                "Set-Cookie: s=1"));
+        Call call = client(server, "cookies.enabled=true").get("/");
+        call.send();
+        call.send();
+        assertThat(server.last().header("Cookie")).isEqualTo("s=1");
+    }
+
+    @Test
+    void aFullJarDropsItsOldestCookies() {
+        Server server = server(request -> request.reply(
+                200,
+                "",
+                IntStream.range(0, request.target().equals("/fill") ? 250 : 0)
+                        .mapToObj(i -> "Set-Cookie: c" + request.number() + "-" + i + "=1; Path=/in")
+                        .toArray(String[]::new)));
+        CurfewClient api = client(server, "cookies.enabled=true");
+        IntStream.range(0, 13).forEach(i -> api.get("/fill").send());
+        api.get("/in").send();
+        assertThat(server.last().header("Cookie").split("; ")).hasSize(3000).startsWith("c2-0=1");
     }
 }

@@ -1,12 +1,15 @@
 package dev.curfew;
 
 import static dev.curfew.support.Waits.inParallel;
+import static dev.curfew.support.Waits.pause;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -220,5 +223,33 @@ class InterceptorsTest extends Rig {
         assertThat(server.requests())
                 .extracting(request -> request.header("X-Trail"))
                 .containsExactly("parent|class|child");
+    }
+
+    @Test
+    void timeInOneIsTheApplicationsBeforeAndAfterItProceeds() {
+        CurfewClient api = client(okServer());
+        api.intercept(Interceptor.perAttempt((request, chain) -> {
+            pause(100);
+            RawResponse response = chain.proceed(request);
+            pause(100);
+            return response;
+        }));
+        assertThat(api.get("/").send().timings().get(Phase.APPLICATION)).isGreaterThanOrEqualTo(Duration.ofMillis(200));
+    }
+
+    @Test
+    void oneThatThrowsLeavesNoConnectionInTheWayOfARetry() {
+        CurfewClient api =
+                client(server(request -> request.endless(200, 0)), "pool.max-connections=1", "call-timeout=10s");
+        api.intercept((request, chain) -> {
+            assertThat(catchThrowable(() -> chain.proceed(request))).hasMessage("refused");
+            assertThat(api.stats().leased()).isZero();
+            return RawResponse.of(204);
+        });
+        api.intercept((request, chain) -> {
+            chain.proceed(request);
+            throw new IllegalStateException("refused");
+        });
+        assertThat(api.get("/").send().status()).isEqualTo(204);
     }
 }

@@ -206,4 +206,28 @@ class LimitsTest extends Rig {
         api.get("/").timeout(Duration.ZERO).send();
         assertThat(server.last().header("X-Left")).isNull();
     }
+
+    @Test
+    void theServerIsToldTheAttemptsLimitIfThatIsShorterAndNothingIfThereIsNone() {
+        Server server = okServer();
+        client(server, "deadline-header=X-Left", "attempt-timeout=7s").get("/").send();
+        client(server, "deadline-header=X-Left", "attempt-timeout=7s", "call-timeout=0")
+                .get("/")
+                .send();
+        client(server, "deadline-header=X-Left", "call-timeout=0").get("/").send();
+        assertThat(server.requests()).map(request -> request.header("X-Left")).containsExactly("7000", "7000", null);
+    }
+
+    @Test
+    void aStreamsAttemptEndsWithItsHeaders() {
+        CurfewClient api = client(
+                server(request -> {
+                    request.head(200);
+                    pause(2500);
+                    request.chunk("late");
+                    request.chunk("");
+                }),
+                "attempt-timeout=2s");
+        assertThat(api.get("/").stream().body()).hasContent("late");
+    }
 }

@@ -117,4 +117,41 @@ class LoggingTest extends Rig {
         start();
         assertThat(output).containsOnlyOnce("spring.http.clients.imperative.factory");
     }
+
+    @Test
+    void headersThatHelpAndHoldNoSecretAreShown(CapturedOutput output) {
+        client(
+                        server(request -> request.reply(
+                                201, "", "Retry-After: 7", "X-RateLimit-Remaining: 3", "Location: /books/7?key=k")),
+                        "logging.level=headers")
+                .post("/")
+                .header("X-Request-Id", "r1")
+                .body("not for this level")
+                .send();
+        assertThat(output)
+                .contains(
+                        "X-Request-Id: r1", "Retry-After: 7", "X-RateLimit-Remaining: 3", "Location: /books/7?key=***")
+                .doesNotContain("body of");
+    }
+
+    @Test
+    void aBodyThatIsNotTextIsOnlyCounted(CapturedOutput output) {
+        client(server(request -> request.reply(200, "MARKER")), "logging.level=body")
+                .post("/")
+                .header("Content-Type", "image/png")
+                .body("MARKER!".getBytes(UTF_8))
+                .fetch(String.class);
+        assertThat(output).contains("body of 7 bytes", "body of 6 bytes").doesNotContain("MARKER");
+    }
+
+    @Test
+    void theApplicationsOwnExceptionIsLoggedWithoutItsMessage(CapturedOutput output) {
+        bean("transport", Transport.class, (request, ended) -> {
+            throw new IllegalStateException("MARKER");
+        });
+        failure(
+                IllegalStateException.class,
+                client(okServer(), "logging.level=basic").get("/"));
+        assertThat(output).contains("<-- failed", "IllegalStateException").doesNotContain("MARKER");
+    }
 }

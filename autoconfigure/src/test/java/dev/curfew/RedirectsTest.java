@@ -105,4 +105,25 @@ class RedirectsTest extends Rig {
                         .fetch(Book.class))
                 .isEqualTo(DUNE);
     }
+
+    @Test
+    void anEndlessRedirectBodyDoesNotHoldTheOnlyConnection() {
+        CurfewClient api = client(
+                server(request -> {
+                    if (request.target().equals("/old")) {
+                        request.endless(302, 0, "Location: /new");
+                    }
+                    request.json(BOOK);
+                }),
+                "pool.max-connections=1",
+                "call-timeout=10s");
+        assertThat(api.get("/old").fetch(Book.class)).isEqualTo(DUNE);
+    }
+
+    @Test
+    void aHeadStaysAHeadAndTlsMayRedirectToTls() {
+        Server server = tlsServer(request -> request.reply(request.number() == 1 ? 303 : 200, "", "Location: /new"));
+        client(server, "ssl.bundle=test").request(HttpMethod.HEAD, "/old").send();
+        assertThat(server.last().method() + " " + server.last().target()).isEqualTo("HEAD /new");
+    }
 }

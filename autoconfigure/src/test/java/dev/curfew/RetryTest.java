@@ -310,4 +310,17 @@ class RetryTest extends Rig {
                 "call-timeout=10s");
         assertThat(api.get("/").send().attempts()).isEqualTo(2);
     }
+
+    @Test
+    void aPostThatACustomTransportWasGivenCountsAsSent() {
+        AtomicInteger exchanges = new AtomicInteger();
+        bean("transport", Transport.class, (request, ended) -> {
+            exchanges.incrementAndGet();
+            throw new IOException("lost");
+        });
+        failure(
+                NetworkException.class,
+                client(okServer(), "retry.max-retries=2").post("/"));
+        assertThat(exchanges).hasValue(1);
+    }
 }
