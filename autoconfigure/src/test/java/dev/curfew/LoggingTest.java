@@ -154,4 +154,25 @@ class LoggingTest extends Rig {
                 client(okServer(), "logging.level=basic").get("/"));
         assertThat(output).contains("<-- failed", "IllegalStateException").doesNotContain("MARKER");
     }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            {"password":"a,}\\"MARKER","ok":1}                    | {"password":"***","ok":1}
+            {"auth":{"a":[1,{"b":"MARKER"}],"c":"MARKER"},"ok":1} | {"auth":"***","ok":1}
+            {"author":"Herbert","token" : 123}                    | {"author":"Herbert","token" : "***"}
+            {"ok":1,"secret":"MARKER cut o                        | {"ok":1,"secret":"***"
+            {"next":"/a?page=2&token=MARKER"}                     | {"next":"/a?page=2&token=***"}
+            code=MARKER&state=ok&user%5Bpwd%5D=MARKER             | code=***&state=ok&user%5Bpwd%5D=***
+            <a><w:Password t="x">MARKER</w:Password><b>ok</b></a> | <a><w:Password t="x">***</w:Password><b>ok</b></a>
+            <pwd><![CDATA[a<MARKER]]></pwd><b>ok</b>              | <pwd>***</pwd><b>ok</b>
+            <credentials><value>MARKER</value></credentials><b/>  | <credentials>***</credentials><b/>
+            <token/><b>ok</b><token>MARKER cut o                  | <token/><b>ok</b><token>***
+            <login user="ok" password="a MARKER"/>                | <login user="ok" password="***"/>
+            <login pwd = 'a MARKER' user='ok'/>                   | <login pwd = "***" user='ok'/>
+            <a href="/b?key=MARKER" secret="MARKER cut o          | <a href="/b?key=***" secret="***"
+            """)
+    void aValueIsMaskedByItsName(String body, String logged, CapturedOutput output) {
+        client(okServer(), "logging.level=body").post("/").body(body).send();
+        assertThat(output).contains("bytes: " + logged + System.lineSeparator()).doesNotContain("MARKER");
+    }
 }

@@ -1,5 +1,7 @@
 package dev.curfew.internal.http;
 
+import java.util.function.ToIntBiFunction;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -9,9 +11,10 @@ public final class Secrets {
     private static final Pattern SECRET_NAME = Pattern.compile(
             "(?i)pass|pwd|secret|token|key|auth(?!or(?!i[sz]))|credential|cookie|session|signature|assertion|verifier|jwt|otp|cvv|xsrf|csrf");
     private static final Pattern JSON_NAME = Pattern.compile("\"([^\"\\\\]*+)\"\\s*+:\\s*+");
-    private static final Pattern FORM_PAIR = Pattern.compile("(?<![^&\\s?\"])([^=&\\s?\"]++)=[^&\\s\"]*+");
-
-    private static final Pattern XML_ELEMENT = Pattern.compile("(<([\\w:.-]++)[^<>]*+>)(?:<!\\[CDATA\\[)?[^<]++");
+    private static final Pattern FORM_PAIR = Pattern.compile("(?<![^&\\s?\"])([^=&\\s?\"]++)=[^&\\s\"]++");
+    private static final Pattern XML_ELEMENT = Pattern.compile("<([\\w:.-]++)[^<>]*+(?<!/)>");
+    private static final Pattern XML_ATTRIBUTE = Pattern.compile("(?<=\\s)([\\w:.-]++)\\s*+=\\s*+(?=[\"'])");
+    private static final String QUOTED_MASK = '"' + Urls.MASK + '"';
 
     private Secrets() {}
 
@@ -19,29 +22,42 @@ public final class Secrets {
         return SECRET_NAME.matcher(name).find();
     }
 
-    /** Masks the values of secret names in JSON, XML elements or a form. The text may be cut off anywhere. */
+    /** Masks the values of secret names in JSON, XML or a form, with all that is nested in them. The text may be cut off anywhere. */
     public static String maskBody(String body) {
-        StringBuilder out = new StringBuilder();
-        Matcher name = JSON_NAME.matcher(body);
-        int copied = 0;
-        for (int from = 0; name.find(from); from = Math.max(copied, name.end())) {
-            if (isSecretName(name.group(1))) {
-                out.append(body, copied, name.end())
-                        .append('"')
-                        .append(Urls.MASK)
-                        .append('"');
-                copied = endOfValue(body, name.end());
-            }
-        }
-        String masked = XML_ELEMENT
-                .matcher(out.append(body, copied, body.length()))
-                .replaceAll(element -> isSecretName(element.group(2)) ? "$1" + Urls.MASK : "$0");
+        String masked = mask(body, JSON_NAME, QUOTED_MASK, (text, name) -> endOfValue(text, name.end()));
+        masked = mask(masked, XML_ELEMENT, Urls.MASK, Secrets::endOfContent);
+        masked = mask(masked, XML_ATTRIBUTE, QUOTED_MASK, Secrets::endOfAttribute);
         return FORM_PAIR
                 .matcher(masked)
                 .replaceAll(pair -> Matcher.quoteReplacement(
                         isSecretName(pair.group(1)) || pair.group(1).equals("code")
                                 ? pair.group(1) + "=" + Urls.MASK
                                 : pair.group()));
+    }
+
+    /** {@code names} matches up to the start of a value, with its name as the first group. */
+    private static String mask(
+            String text, Pattern names, String mask, ToIntBiFunction<String, MatchResult> endOfValue) {
+        StringBuilder out = new StringBuilder();
+        Matcher name = names.matcher(text);
+        int copied = 0;
+        for (int from = 0; name.find(from); from = Math.max(copied, name.end())) {
+            if (isSecretName(name.group(1))) {
+                out.append(text, copied, name.end()).append(mask);
+                copied = endOfValue.applyAsInt(text, name);
+            }
+        }
+        return out.append(text, copied, text.length()).toString();
+    }
+
+    private static int endOfContent(String xml, MatchResult startTag) {
+        int endTag = xml.indexOf("</" + startTag.group(1) + ">", startTag.end());
+        return endTag < 0 ? xml.length() : endTag;
+    }
+
+    private static int endOfAttribute(String xml, MatchResult name) {
+        int quote = xml.indexOf(xml.charAt(name.end()), name.end() + 1);
+        return quote < 0 ? xml.length() : quote + 1;
     }
 
     private static int endOfValue(String json, int start) {
