@@ -42,9 +42,7 @@ public final class Text {
         if (text.indexOf('\uFFFD') < 0) {
             return text;
         }
-        // Java's windows-1252 lacks five bytes that Latin-1 has.
-        Charset strict = charset.equals(WINDOWS_1252) ? ISO_8859_1 : charset;
-        return withoutMark(strict.newDecoder().decode(ByteBuffer.wrap(body)).toString());
+        return withoutMark(charset.newDecoder().decode(ByteBuffer.wrap(body)).toString());
     }
 
     /** Encodes, and refuses text that the charset cannot hold where {@code getBytes} would write a question mark. */
@@ -63,7 +61,18 @@ public final class Text {
     }
 
     private static String decodeLeniently(byte[] body, Charset charset) {
-        return withoutMark(new String(body, charset));
+        String text = new String(body, charset);
+        if (!charset.equals(WINDOWS_1252) || text.indexOf('\uFFFD') < 0) {
+            return withoutMark(text);
+        }
+        // Java's windows-1252 lacks five bytes, which a browser reads as Latin-1 does.
+        char[] chars = text.toCharArray();
+        for (int i = 0; i < chars.length; i++) {
+            if (chars[i] == '\uFFFD') {
+                chars[i] = (char) (body[i] & 0xff);
+            }
+        }
+        return new String(chars);
     }
 
     /** As in a browser: a byte-order mark beats the label, and Latin-1 means windows-1252. */
