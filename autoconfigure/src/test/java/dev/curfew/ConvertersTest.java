@@ -7,17 +7,22 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
+import java.lang.reflect.ParameterizedType;
+import java.lang.reflect.Type;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.boot.http.converter.autoconfigure.ClientHttpMessageConvertersCustomizer;
+import org.springframework.core.ParameterizedTypeReference;
 import org.springframework.http.HttpEntity;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpInputMessage;
 import org.springframework.http.HttpOutputMessage;
 import org.springframework.http.MediaType;
+import org.springframework.http.converter.AbstractGenericHttpMessageConverter;
 import org.springframework.http.converter.AbstractHttpMessageConverter;
 
 final class ConvertersTest extends Rig {
@@ -85,5 +90,45 @@ final class ConvertersTest extends Rig {
     void aConverterSeesTheParametersThatAreSound(String sent, String seen) {
         Server server = server(request -> request.reply(200, "Dune", "Content-Type: text/x-title" + sent, "X-Id: 7"));
         assertThat(client(server).get("/").fetch(Book.class).title()).isEqualTo("Dune as text/x-title" + seen);
+    }
+
+    /** The kind that the converters for Gson, JSON-B and Jackson 2 are. */
+    private static final class Lines extends AbstractGenericHttpMessageConverter<Object> {
+
+        Lines() {
+            super(MediaType.valueOf("text/x-lines"));
+        }
+
+        @Override
+        public boolean canRead(Type type, Class<?> context, MediaType mediaType) {
+            return type instanceof ParameterizedType && canRead(mediaType);
+        }
+
+        @Override
+        public Object read(Type type, Class<?> context, HttpInputMessage in) throws IOException {
+            return List.of(type.getTypeName(), new String(in.getBody().readAllBytes(), UTF_8));
+        }
+
+        @Override
+        protected Object readInternal(Class<?> type, HttpInputMessage in) {
+            throw new IllegalStateException("The type's arguments were lost");
+        }
+
+        @Override
+        protected void writeInternal(Object value, Type type, HttpOutputMessage out) throws IOException {
+            out.getBody().write(String.valueOf(type).getBytes(UTF_8));
+        }
+    }
+
+    @Test
+    void aGenericConverterIsToldTheWholeTypeBothWays() {
+        bean("lines", ClientHttpMessageConvertersCustomizer.class, all -> all.addCustomConverter(new Lines()));
+        ParameterizedTypeReference<List<String>> type = new ParameterizedTypeReference<>() {};
+        assertThat(client(echo)
+                        .post("/")
+                        .header("Content-Type", "text/x-lines")
+                        .body(List.of("a"), type)
+                        .fetch(type))
+                .containsExactly("java.util.List<java.lang.String>", "java.util.List<java.lang.String>");
     }
 }

@@ -43,7 +43,17 @@ class RedirectsTest extends Rig {
     }
 
     @ParameterizedTest
-    @CsvSource({"c, /a/c", "../c?x=1#f, /c?x=1", "?page=2, /a/b?page=2", "/é x|y, /%C3%A9%20x%7Cy", "/a%2Fb, /a%2Fb"})
+    @CsvSource({
+        "'#top', /a/b?old=1",
+        "., /a/",
+        "c/.., /a/",
+        "./c/../../../d, /d",
+        "c, /a/c",
+        "../c?x=1#f, /c?x=1",
+        "?page=2, /a/b?page=2",
+        "/é x|y, /%C3%A9%20x%7Cy",
+        "/a%2Fb, /a%2Fb"
+    })
     void locationsAreResolvedAsLinksAre(String location, String target) {
         Server server = redirecting(302, location);
         client(server).get("/a/b?old=1").send();
@@ -125,5 +135,14 @@ class RedirectsTest extends Rig {
         Server server = tlsServer(request -> request.reply(request.number() == 1 ? 303 : 200, "", "Location: /new"));
         client(server, "ssl.bundle=test").request(HttpMethod.HEAD, "/old").send();
         assertThat(server.last().method() + " " + server.last().target()).isEqualTo("HEAD /new");
+    }
+
+    @Test
+    void aLocationWithoutASchemeKeepsTheRequests() {
+        Server away = okServer();
+        client(redirecting(302, away.url().substring("http:".length()) + "/there"))
+                .get("/")
+                .send();
+        assertThat(away.targets()).containsExactly("/there");
     }
 }

@@ -4,7 +4,9 @@ import static dev.curfew.support.Waits.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
@@ -296,5 +298,29 @@ class RequestBodiesTest extends Rig {
         });
         assertThat(client(server).post("/").body(DUNE).fetch(Book.class)).isEqualTo(DUNE);
         assertThat(server.last().text()).isEqualTo("[" + BOOK + "]");
+    }
+
+    @Test
+    void aStreamsResourceIsNotUsedUpToMeasureIt() {
+        Server server = okServer();
+        client(server)
+                .post("/")
+                .body(new InputStreamResource(new ByteArrayInputStream(BOOK.getBytes(UTF_8))))
+                .send();
+        assertThat(server.last().text()).isEqualTo(BOOK);
+    }
+
+    @Test
+    void aStreamThatAnInterceptorHasReadIsNotSentEmpty() {
+        Server server = okServer();
+        CurfewClient api = client(server);
+        api.intercept((request, chain) -> {
+            assertThatCode(() -> request.body().writeTo(OutputStream.nullOutputStream()))
+                    .doesNotThrowAnyException();
+            return chain.proceed(request);
+        });
+        assertThatThrownBy(api.post("/").body(new BufferedInputStream(new ByteArrayInputStream(new byte[9])))::send)
+                .hasStackTraceContaining("has already been read");
+        assertThat(server.requests()).noneMatch(Conversation::isWhole);
     }
 }

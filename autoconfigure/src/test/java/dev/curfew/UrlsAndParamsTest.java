@@ -305,4 +305,46 @@ class UrlsAndParamsTest extends Rig {
                         .map(server.last()::header))
                 .containsExactly("6", null, "virtual.test", "close", "identity");
     }
+
+    @Test
+    void anIpv6AddressKeepsItsBrackets() {
+        Server proxy = server(request -> request.reply(403, ""));
+        failure(
+                StatusException.class,
+                client("http://[::1]:8080/a", "proxy.url=" + proxy.url()).get("/b"));
+        failure(
+                NetworkException.class,
+                client("https://[::1]", "proxy.url=" + proxy.url()).get("/"));
+        assertThat(proxy.requests())
+                .map(request -> request.target() + " " + request.header("Host"))
+                .containsExactly("http://[::1]:8080/a/b [::1]:8080", "[::1]:443 [::1]:443");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"http://127.0.0.1:65536/", "http://127.0.0.1:x/", "http://a b/", "http://:80/"})
+    void aUrlWithoutAValidHostAndPortIsNamed(String url) {
+        CurfewClient api = client("", "proxy.url=" + server.url());
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> api.get(url).send())
+                .withMessageContaining("no valid host and port");
+    }
+
+    @Test
+    void aPercentSignThatBeginsNoEscapeIsText() {
+        assertThat(target(client(server).get("/%zz/%4z/%4"))).isEqualTo("/%25zz/%254z/%254");
+    }
+
+    @Test
+    void aUserWithoutAPasswordIsSentWithAnEmptyOne() {
+        client(server.url().replace("//", "//key@")).get("/").send();
+        assertThat(server.last().header("Authorization")).isEqualTo("Basic a2V5Og==");
+    }
+
+    @Test
+    void anInterceptorCanRemoveAParameter() {
+        CurfewClient api = client(server);
+        api.intercept((request, chain) -> chain.proceed(request.withQuery("debug", null)));
+        assertThat(List.of(target(api.get("/?debug=1")), target(api.get("/?debug&a=1"))))
+                .containsExactly("/", "/?a=1");
+    }
 }

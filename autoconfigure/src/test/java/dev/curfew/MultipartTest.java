@@ -1,0 +1,83 @@
+package dev.curfew;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.io.BufferedInputStream;
+import java.io.ByteArrayInputStream;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.springframework.http.HttpEntity;
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.MultiValueMap;
+
+/** The ways to ask for a multipart body, and what its parts may carry. */
+class MultipartTest extends Rig {
+
+    private final Server server = okServer();
+
+    private String sent(Call call) {
+        call.send();
+        return server.last().text().replaceAll("----CurfewBoundary\\w+", "B");
+    }
+
+    private static HttpEntity<String> part(String header, String value) {
+        HttpHeaders headers = new HttpHeaders();
+        headers.set(header, value);
+        return new HttpEntity<>("text", headers);
+    }
+
+    @Test
+    void aMultiValueMapIsAFormUnlessItHoldsMoreThanText() {
+        CurfewClient api = client(server);
+        assertThat(sent(api.post("/").body(MultiValueMap.fromSingleValue(Map.of("a", "b")))))
+                .isEqualTo("a=b");
+        assertThat(sent(api.post("/").body(MultiValueMap.fromSingleValue(Map.of("book", DUNE)))))
+                .contains("name=\"book\"\r\nContent-Type: application/json\r\n\r\n" + BOOK);
+    }
+
+    @Test
+    void aHandSetTypeKeepsItsSubtypeAndLosesItsBoundary() {
+        assertThat(sent(client(server)
+                        .post("/")
+                        .header("Content-Type", "multipart/related; boundary=mine; type=x")
+                        .body(Map.of("a", "b"))))
+                .isEqualTo("--B\r\nContent-Disposition: form-data; name=\"a\"\r\n\r\nb\r\n--B--\r\n");
+        assertThat(server.last().header("Content-Type"))
+                .matches("multipart/related; type=x; boundary=----CurfewBoundary\\w+");
+    }
+
+    @Test
+    void aPartMayHaveHeadersAndAFileNameOfItsOwn() {
+        CurfewClient api = client(server);
+        assertThat(sent(api.post("/").multipart(Map.of("a", part("Content-ID", "<1>")))))
+                .contains("\r\nContent-ID: <1>\r\n");
+        assertThat(sent(api.post("/").multipart(Map.of("a", part("Content-Disposition", "form-data; filename=a.txt")))))
+                .contains("name=\"a\"; filename=\"a.txt\"\r\n");
+    }
+
+    @Test
+    void aPartsHeaderCannotBeginAnother() {
+        Call call = client(server).post("/").multipart(Map.of("a", part("X-Note", "a\r\nX-Forged: b")));
+        assertThatIllegalArgumentException().isThrownBy(call::send).withMessageContaining("line break");
+        assertThat(server.count()).isZero();
+    }
+
+    @Test
+    void oneStreamOfUnknownLengthMakesTheWholeChunked() {
+        assertThat(sent(client(server)
+                        .post("/")
+                        .multipart(Map.of(
+                                "a", new BufferedInputStream(new ByteArrayInputStream("bytes".getBytes(UTF_8)))))))
+                .endsWith("\r\n\r\nbytes\r\n--B--\r\n");
+        assertThat(server.last().header("Transfer-Encoding")).isEqualTo("chunked");
+    }
+
+    @Test
+    void noPartsAreAClosingBoundary() {
+        assertThat(sent(client(server).post("/").multipart(Map.of()))).isEqualTo("--B--\r\n");
+    }
+}

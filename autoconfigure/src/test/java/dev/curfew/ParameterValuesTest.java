@@ -1,0 +1,136 @@
+package dev.curfew;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.junit.jupiter.params.provider.Arguments.arguments;
+
+import com.fasterxml.jackson.annotation.JsonProperty;
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.math.BigDecimal;
+import java.net.URLDecoder;
+import java.time.Duration;
+import java.time.LocalDateTime;
+import java.time.OffsetDateTime;
+import java.time.YearMonth;
+import java.time.ZonedDateTime;
+import java.util.Arrays;
+import java.util.GregorianCalendar;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.springframework.util.MultiValueMap;
+
+/** How each kind of Java value is written in a path or a query. */
+class ParameterValuesTest extends Rig {
+
+    enum Shelf {
+        @JsonProperty("sci-fi")
+        SCIENCE_FICTION
+    }
+
+    record Holder(Object v) {}
+
+    private final Server server = okServer();
+
+    private String sent(Call call) {
+        call.send();
+        return URLDecoder.decode(server.last().target(), UTF_8);
+    }
+
+    static Stream<Arguments> values() {
+        return Stream.of(
+                arguments('c', "c"),
+                arguments(new UUID(0, 1), "00000000-0000-0000-0000-000000000001"),
+                arguments(new BigDecimal("1E+3"), "1000"),
+                arguments(Double.NaN, "NaN"),
+                arguments(Shelf.SCIENCE_FICTION, "sci-fi"),
+                arguments(Optional.of(7), "7"),
+                arguments(LocalDateTime.parse("2026-01-02T10:00"), "2026-01-02T10:00:00"),
+                arguments(OffsetDateTime.parse("2026-01-02T10:00+01:00"), "2026-01-02T10:00:00+01:00"),
+                arguments(YearMonth.of(2026, 1), "2026-01"),
+                arguments(Duration.ofSeconds(90), "PT1M30S"),
+                arguments(GregorianCalendar.from(ZonedDateTime.parse("2026-01-02T10:00Z")), "2026-01-02T10:00:00Z"),
+                arguments(java.sql.Date.valueOf("2026-01-02"), "2026-01-02"));
+    }
+
+    @ParameterizedTest
+    @MethodSource("values")
+    void aValueIsTheSameInAPathAQueryAndARecord(Object value, String text) {
+        CurfewClient api = client(server);
+        assertThat(sent(api.get("/{v}", value).query("v", value))).isEqualTo("/" + text + "?v=" + text);
+        assertThat(sent(api.get("/").query(new Holder(value)))).isEqualTo("/?v=" + text);
+    }
+
+    @Test
+    void aPathVariableMayBeAListOrHaveATextOfItsOwn() {
+        Object isbn = new Object() {
+            @Override
+            public String toString() {
+                return "0-441";
+            }
+        };
+        assertThat(sent(client(server).get("/{a}/{b}/{c}", List.of(1, 2), new int[] {3, 4}, isbn)))
+                .isEqualTo("/1,2/3,4/0-441");
+    }
+
+    @Test
+    void onlyAWholeSegmentCannotBeDotsAndOtherBracesAreText() {
+        assertThat(sent(client(server).get("/{a}x/{}?q={b}&j={\"k\":1}", ".", "")))
+                .isEqualTo("/.x/{}?q=&j={\"k\":1}");
+    }
+
+    @Test
+    void whatHasNoSuchFormIsRefused() {
+        CurfewClient api = client(server);
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> api.get("/{a}/{b}", 1, Map.of("c", 2)))
+                .withMessageContaining("must be a value");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> api.get("/").query(Set.of(1)))
+                .withMessageContaining("map, record or bean");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> api.get("/{a}", "\ud800"))
+                .withMessageContaining("surrogate");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            repeat   | brackets | v[in][0]=a&v[in][2]=b
+            repeat   | dots     | v.in=a&v.in=b
+            brackets | dots     | v.in[]=a&v.in[]=b
+            comma    | brackets | v[in]=a,b
+            """)
+    void aNestedListLosesItsNullsAndAnEmptyOneIsLeftOut(String arrays, String nesting, String query) {
+        CurfewClient api = client(server, "params.arrays=" + arrays, "params.nesting=" + nesting);
+        assertThat(sent(api.get("/").query("v", Map.of("in", Arrays.asList("a", null, "b"), "none", List.of()))))
+                .isEqualTo("/?" + query);
+    }
+
+    @Test
+    void oneValueOfAMultiValueMapIsNoList() {
+        CurfewClient api = client(server, "params.arrays=brackets");
+        assertThat(sent(api.get("/").query(MultiValueMap.fromSingleValue(Map.of("v", "a")))))
+                .isEqualTo("/?v=a");
+        assertThat(sent(api.get("/").query(MultiValueMap.fromMultiValue(Map.of("v", List.of("a", "b"))))))
+                .isEqualTo("/?v[]=a&v[]=b");
+        assertThat(sent(api.get("/").query(Map.of("v", List.of("a"))))).isEqualTo("/?v[]=a");
+    }
+
+    @Test
+    void aSerializerSeesANameThatIsGivenTwiceAsOneListAndIsNotAskedAboutNothing() {
+        bean("all", ParamsSerializer.class, params -> List.of(Map.entry("all", params.toString())));
+        CurfewClient api = client(server, "params.serializer=all");
+        assertThat(sent(api.get("/").query("v", List.of(1, 2)).query("v", 3))).isEqualTo("/?all={v=[1, 2, 3]}");
+        assertThat(sent(api.get("/"))).isEqualTo("/");
+    }
+}
