@@ -143,4 +143,14 @@ class HeadsTest extends Rig {
         call.send();
         assertThat(server.connections()).isEqualTo(connections);
     }
+
+    @ParameterizedTest
+    @CsvSource({"101", "1000"})
+    void aStatusThatNoCallCanUseFailsAtOnce(int status) {
+        CurfewClient api = client(server(request -> {
+            request.write("HTTP/1.1 " + status + " X\r\n\r\n");
+            request.hang();
+        }));
+        assertThat(failure(NetworkException.class, api.get("/"))).hasMessageContaining("" + status);
+    }
 }

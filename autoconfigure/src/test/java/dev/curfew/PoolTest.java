@@ -12,6 +12,7 @@ import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
+import java.io.InputStream;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
@@ -211,6 +212,39 @@ class PoolTest extends Rig {
         } finally {
             strike.join();
             Thread.interrupted();
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aGetIsNotRepeatedIfItsConnectionWasNewOrItsAnswerHadBegun(boolean reused) {
+        Server server = server(request -> {
+            if (request.target().equals("/warm")) {
+                request.json(BOOK);
+            } else {
+                request.write(reused ? "HTTP/1.1 200 OK\r\nContent-Len" : "");
+                request.socket().close();
+            }
+        });
+        CurfewClient api = client(server);
+        if (reused) {
+            api.get("/warm").fetch(Book.class);
+        }
+        failure(NetworkException.class, api.get("/lost"));
+        assertThat(server.targets()).containsOnlyOnce("/lost");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aStreamFreesItsConnectionWhenItIsClosedOrReadToItsLength(boolean whole) throws IOException {
+        CurfewClient api = client(server(request -> request.reply(200, new byte[300_000])));
+        try (InputStream body = api.get("/").stream().body()) {
+            if (whole) {
+                assertThat(body.readNBytes(new byte[300_000], 0, 300_000)).isEqualTo(300_000);
+            } else {
+                body.close();
+            }
+            assertThat(List.of(api.stats().leased(), api.stats().idle())).containsExactly(0, whole ? 1 : 0);
         }
     }
 }

@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
@@ -25,6 +26,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -37,6 +39,7 @@ import org.springframework.core.io.FileSystemResource;
 import org.springframework.core.io.InputStreamResource;
 import org.springframework.http.HttpEntity;
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.StreamingHttpOutputMessage;
 import org.springframework.mock.web.MockMultipartFile;
 import org.springframework.web.multipart.MultipartFile;
 
@@ -322,5 +325,26 @@ class RequestBodiesTest extends Rig {
         assertThatThrownBy(api.post("/").body(new BufferedInputStream(new ByteArrayInputStream(new byte[9])))::send)
                 .hasStackTraceContaining("has already been read");
         assertThat(server.requests()).noneMatch(Conversation::isWhole);
+    }
+
+    @Test
+    void aBodyThatFlushesReachesTheServerBeforeItEnds() {
+        CountDownLatch arrived = new CountDownLatch(1);
+        Server server = server(request -> {
+            arrived.countDown();
+            request.reply(200, request.text());
+        });
+        StreamingHttpOutputMessage.Body body = out -> {
+            out.write('a');
+            out.flush();
+            awaitLatch(arrived);
+            out.write('b');
+        };
+        assertThat(client(server)
+                        .post("/")
+                        .onUploadProgress(progress -> {})
+                        .body(body)
+                        .fetch(String.class))
+                .isEqualTo("ab");
     }
 }

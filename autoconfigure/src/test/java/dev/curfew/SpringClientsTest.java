@@ -2,6 +2,7 @@ package dev.curfew;
 
 import static dev.curfew.support.Waits.failureOf;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -243,5 +244,37 @@ public final class SpringClientsTest extends Rig {
                 client(server, "cache.enabled=" + cache, "envelope.code=/code").restClient();
         assertThat(rest.post().body(DUNE).retrieve().body(Book.class)).isEqualTo(DUNE);
         assertThat(server.last().text()).isEqualTo(BOOK);
+    }
+
+    @Test
+    void aRestClientsGetsAreCachedLikeAnyOthers() {
+        Server fresh = server(request -> request.reply(200, "" + request.number(), "Cache-Control: max-age=600"));
+        RestClient rest = client(fresh, "cache.enabled=true").restClient();
+        rest.get().uri("/").retrieve().body(String.class);
+        assertThat(rest.get().uri("/").retrieve().body(String.class)).isEqualTo("1");
+    }
+
+    @Test
+    void aRestClientsResponseStreamsAndMayPassTheSizeLimit() {
+        assertThat(client(server, "max-response-size=1B")
+                        .restClient()
+                        .get()
+                        .uri("/drip")
+                        .<Integer>exchange(
+                                (request, response) -> response.getBody().readNBytes(3).length))
+                .isEqualTo(3);
+    }
+
+    @Test
+    void aRestClientsCallbackMayWriteTheBodyItself() {
+        client(server)
+                .restClient()
+                .post()
+                .uri("/")
+                .httpRequest(request ->
+                        assertThatCode(() -> request.getBody().write('b')).doesNotThrowAnyException())
+                .retrieve()
+                .toBodilessEntity();
+        assertThat(server.last().text()).isEqualTo("b");
     }
 }

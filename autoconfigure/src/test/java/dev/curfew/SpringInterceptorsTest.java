@@ -17,6 +17,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.http.client.ClientHttpRequestInterceptor;
 import org.springframework.http.client.ClientHttpResponse;
 import org.springframework.http.client.support.BasicAuthenticationInterceptor;
@@ -173,5 +174,26 @@ final class SpringInterceptorsTest extends Rig {
             throw own;
         });
         assertThat(failure(NetworkException.class, api.get("/"))).cause().isSameAs(own);
+    }
+
+    @Test
+    void oneMayGiveABodyToACallThatHasNoneAndOtherwiseAGetStaysWithout() {
+        CurfewClient api = clientWith((request, body, execution) ->
+                execution.execute(request, request.getURI().getPath().equals("/signed") ? new byte[] {'s'} : body));
+        api.post("/signed").send();
+        assertThat(server.last().text()).isEqualTo("s");
+        api.get("/").send();
+        assertThat(server.last().header("Content-Length")).isNull();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"call-timeout=300ms", "call-timeout=0"})
+    void neitherACallsTimeoutNorADeadlineIsAnIoException(String setting) {
+        properties("curfew.defaults." + setting);
+        CurfewClient api = clientWith(twice);
+        try (Deadline deadline = Deadline.within(Duration.ofSeconds(1))) {
+            timeoutOf(api.get("/hang"));
+        }
+        assertThat(caught).isEmpty();
     }
 }

@@ -23,13 +23,9 @@ import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.nio.file.Path;
 import java.security.KeyStore;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLServerSocket;
@@ -38,107 +34,16 @@ import javax.net.ssl.TrustManager;
 import javax.net.ssl.X509TrustManager;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.boot.autoconfigure.ssl.SslBundleRegistrar;
 import org.springframework.boot.http.client.InetAddressFilter;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.boot.ssl.SslBundleRegistry;
 import org.springframework.boot.ssl.SslStoreBundle;
-import org.springframework.core.env.SystemEnvironmentPropertySource;
 
 class TransportTest extends Rig {
 
     @TempDir
     Path directory;
-
-    @Test
-    void aProxyForwardsPlainRequestsAndTunnelsTls() {
-        Server proxy = server(Relay::http);
-        Server secure = tlsServer(request -> request.json(BOOK));
-        CurfewClient api = client("", "proxy.url=" + proxy.url().replace("//", "//u:p%40@"), "ssl.bundle=test");
-        assertThat(api.get("http://plain.test/a?b=c").fetch(String.class)).isEqualTo("proxied");
-        assertThat(api.get("https://secure.test:" + secure.port())
-                        .header("X-Key", "k")
-                        .fetch(Book.class))
-                .isEqualTo(DUNE);
-        assertThat(proxy.targets()).containsExactly("http://plain.test/a?b=c", "secure.test:" + secure.port());
-        assertThat(proxy.requests())
-                .allMatch(request -> "Basic dTpwQA==".equals(request.header("Proxy-Authorization"))
-                        && request.header("X-Key") == null);
-        assertThat(secure.last().header("Proxy-Authorization")).isNull();
-    }
-
-    @Test
-    void aRefusedTunnelIsNotTakenForTheServersAnswer() {
-        CurfewClient api = client(
-                "https://secure.test",
-                "proxy.url=" + server(request -> request.endless(407, 10)).url());
-        assertThat(failure(NetworkException.class, api.get("/"))).hasMessageContainingAll("407", "proxy.username");
-    }
-
-    @Test
-    void aSocksProxyGetsTheCredentialsAndTheName() {
-        List<String> seen = new CopyOnWriteArrayList<>();
-        Server proxy = listen(false).serveRaw(socket -> Relay.socks(socket, seen));
-        Server secure = tlsServer(request -> request.json(BOOK));
-        assertThat(client(
-                                "https://secure.test:" + secure.port(),
-                                "ssl.bundle=test",
-                                "proxy.url=socks5://127.0.0.1:" + proxy.port(),
-                                "proxy.username=u",
-                                "proxy.password=p")
-                        .get("/")
-                        .fetch(Book.class))
-                .isEqualTo(DUNE);
-        assertThat(seen).containsExactly("u:p", "secure.test");
-    }
-
-    @ParameterizedTest
-    @CsvSource({
-        "*.corp.test, a.corp.test, true",
-        ".corp.test, a.corp.test, true",
-        "*.corp.test, notcorp.test, false",
-        ".corp.test, notcorp.test, false",
-        "Corp.test, corp.test, true",
-        "corp.test:1, corp.test, false",
-        "127.0.0.0/8, 127.0.0.1, true",
-        "127.*, 127.0.0.1, true",
-        "::1, 127.0.0.1, false",
-        "*, any.test, true"
-    })
-    void theNoProxyListMatchesWholeLabels(String entry, String host, boolean direct) {
-        resolveAllToLoopback();
-        CurfewClient api = client(
-                "http://" + host + ":" + okServer().port(),
-                "proxy.url=" + server(Relay::http).url(),
-                "proxy.no-proxy=" + entry);
-        assertThat(api.get("/").fetch(String.class)).isEqualTo(direct ? BOOK : "proxied");
-    }
-
-    @Test
-    void theEnvironmentsProxyIsUsedOnlyOnRequest() {
-        Server server = okServer();
-        Server proxy = server(Relay::http);
-        Map<String, Object> environment = new HashMap<>(Map.of("HTTP_PROXY", "127.0.0.1:" + proxy.port()));
-        setUp(application -> {
-            application
-                    .getEnvironment()
-                    .getPropertySources()
-                    .replace(
-                            "systemEnvironment", new SystemEnvironmentPropertySource("systemEnvironment", environment));
-            application.getEnvironment().getPropertySources().remove("systemProperties");
-        });
-        Supplier<String> asked =
-                () -> client(server, "proxy.use-environment=true").get("/").fetch(String.class);
-        assertThat(client(server).get("/").fetch(String.class)).isEqualTo(BOOK);
-        assertThat(asked.get()).isEqualTo("proxied");
-        environment.put("no_proxy", "localhost, 127.0.0.1");
-        assertThat(asked.get()).isEqualTo(BOOK);
-        environment.clear();
-        properties("http.proxyHost=127.0.0.1", "http.proxyPort=" + proxy.port());
-        assertThat(asked.get()).isEqualTo("proxied");
-    }
 
     @Test
     void certificatesAndHostNamesAreAlwaysChecked() {

@@ -1,0 +1,191 @@
+package dev.curfew;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.curfew.support.Conversation;
+import dev.curfew.support.Relay;
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.io.ByteArrayOutputStream;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Supplier;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.core.env.SystemEnvironmentPropertySource;
+
+class ProxiesTest extends Rig {
+
+    @Test
+    void aProxyForwardsPlainRequestsAndTunnelsTls() {
+        Server proxy = server(Relay::http);
+        Server secure = tlsServer(request -> request.json(BOOK));
+        CurfewClient api = client("", "proxy.url=" + proxy.url().replace("//", "//u:p%40@"), "ssl.bundle=test");
+        assertThat(api.get("http://plain.test/a?b=c").fetch(String.class)).isEqualTo("proxied");
+        assertThat(api.get("https://secure.test:" + secure.port())
+                        .header("X-Key", "k")
+                        .fetch(Book.class))
+                .isEqualTo(DUNE);
+        assertThat(proxy.targets()).containsExactly("http://plain.test/a?b=c", "secure.test:" + secure.port());
+        assertThat(proxy.requests())
+                .allMatch(request -> "Basic dTpwQA==".equals(request.header("Proxy-Authorization"))
+                        && request.header("X-Key") == null);
+        assertThat(secure.last().header("Proxy-Authorization")).isNull();
+    }
+
+    @Test
+    void aRefusedTunnelIsNotTakenForTheServersAnswer() {
+        CurfewClient api = client(
+                "https://secure.test",
+                "proxy.url=" + server(request -> request.endless(407, 10)).url());
+        assertThat(failure(NetworkException.class, api.get("/"))).hasMessageContainingAll("407", "proxy.username");
+    }
+
+    @Test
+    void aSocksProxyGetsTheCredentialsAndTheName() {
+        List<String> seen = new CopyOnWriteArrayList<>();
+        Server proxy = listen(false).serveRaw(socket -> Relay.socks(socket, seen));
+        Server secure = tlsServer(request -> request.json(BOOK));
+        assertThat(client(
+                                "https://secure.test:" + secure.port(),
+                                "ssl.bundle=test",
+                                "proxy.url=socks5://127.0.0.1:" + proxy.port(),
+                                "proxy.username=u",
+                                "proxy.password=p")
+                        .get("/")
+                        .fetch(Book.class))
+                .isEqualTo(DUNE);
+        assertThat(seen).containsExactly("u:p", "secure.test");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "*.corp.test, a.corp.test, true",
+        ".corp.test, a.corp.test, true",
+        "*.corp.test, notcorp.test, false",
+        ".corp.test, notcorp.test, false",
+        "Corp.test, corp.test, true",
+        "corp.test:1, corp.test, false",
+        "127.0.0.0/8, 127.0.0.1, true",
+        "127.*, 127.0.0.1, true",
+        "::1, 127.0.0.1, false",
+        "127.0.0.0/8, named.test, false",
+        "corp.test:%d, corp.test, true",
+        "*, any.test, true"
+    })
+    void theNoProxyListMatchesWholeLabels(String entry, String host, boolean direct) {
+        resolveAllToLoopback();
+        int port = okServer().port();
+        CurfewClient api = client(
+                "http://" + host + ":" + port,
+                "proxy.url=" + server(Relay::http).url(),
+                "proxy.no-proxy=" + entry.formatted(port));
+        assertThat(api.get("/").fetch(String.class)).isEqualTo(direct ? BOOK : "proxied");
+    }
+
+    private void inEnvironment(Map<String, Object> environment) {
+        setUp(application -> {
+            application
+                    .getEnvironment()
+                    .getPropertySources()
+                    .replace(
+                            "systemEnvironment", new SystemEnvironmentPropertySource("systemEnvironment", environment));
+            application.getEnvironment().getPropertySources().remove("systemProperties");
+        });
+    }
+
+    @Test
+    void theEnvironmentsProxyIsUsedOnlyOnRequest() {
+        Server server = okServer();
+        Server proxy = server(Relay::http);
+        Map<String, Object> environment = new HashMap<>(Map.of("HTTP_PROXY", "127.0.0.1:" + proxy.port()));
+        inEnvironment(environment);
+        Supplier<String> asked =
+                () -> client(server, "proxy.use-environment=true").get("/").fetch(String.class);
+        assertThat(client(server).get("/").fetch(String.class)).isEqualTo(BOOK);
+        assertThat(asked.get()).isEqualTo("proxied");
+        environment.put("no_proxy", "localhost, 127.0.0.1");
+        assertThat(asked.get()).isEqualTo(BOOK);
+        environment.clear();
+        properties("http.proxyHost=127.0.0.1", "http.proxyPort=" + proxy.port());
+        assertThat(asked.get()).isEqualTo("proxied");
+    }
+
+    @Test
+    void eachSchemeHasItsOwnProxyInTheEnvironmentAndTheSettingBeatsBoth() {
+        Server plain = server(Relay::http);
+        Server tunnel = server(Relay::http);
+        Server named = server(Relay::http);
+        Server secure = tlsServer(request -> request.json(BOOK));
+        inEnvironment(Map.of("http_proxy", plain.url(), "https_proxy", tunnel.url()));
+        properties("curfew.defaults.proxy.use-environment=true", "curfew.defaults.ssl.bundle=test");
+        for (CurfewClient api : List.of(client(""), client("", "proxy.url=" + named.url()))) {
+            api.get(server(Conversation::hang).url()).send();
+            api.get(secure.url()).send();
+        }
+        assertThat(List.of(plain.count(), tunnel.count(), named.count())).containsExactly(1, 1, 2);
+        assertThat(List.of(plain.last(), tunnel.last()))
+                .map(request -> request.method() + " " + request.header("Proxy-Authorization"))
+                .containsExactly("GET null", "CONNECT null");
+    }
+
+    /** A SOCKS proxy that says its lines whatever it hears, and then is the server too. */
+    private Server scripted(String replies, CompletableFuture<String> heard) {
+        return listen(false).serveRaw(socket -> {
+            socket.getOutputStream().write(HexFormat.of().parseHex(replies.replace(" ", "")));
+            ByteArrayOutputStream all = new ByteArrayOutputStream();
+            InputStream in = socket.getInputStream();
+            for (int c = in.read(); c >= 0 && c != 'G'; c = in.read()) { // up to the GET
+                all.write(c);
+            }
+            heard.complete(HexFormat.of().formatHex(all.toByteArray()));
+            socket.getOutputStream().write("HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok".getBytes(UTF_8));
+            in.transferTo(OutputStream.nullOutputStream());
+        });
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "127.0.0.1, 01 7f000001, 01 00000000",
+        "[::1], 04 00000000000000000000000000000001, 04 00000000000000000000000000000000",
+        "a.test, 03 06 612e74657374, 03 02 6161"
+    })
+    void socksCarriesPlainHttpToEachKindOfAddress(String host, String asked, String bound) {
+        CompletableFuture<String> heard = new CompletableFuture<>();
+        inEnvironment(Map.of());
+        properties(
+                "socksProxyHost=127.0.0.1",
+                "socksProxyPort="
+                        + scripted("0500 050000" + bound + "0000", heard).port());
+        assertThat(client("http://" + host + ":258", "proxy.use-environment=true")
+                        .get("/")
+                        .fetch(String.class))
+                .isEqualTo("ok");
+        assertThat(heard.join()).isEqualTo(("050100 050100" + asked + "0102").replace(" ", ""));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "05ff, 1, did not accept proxy.username",
+        "0502 0101, 1, did not accept proxy.username",
+        "0502, 256, allows 255 bytes",
+        "0500 0505, 1, could not reach a.test:80: reply 5"
+    })
+    void aSocksRefusalIsNamed(String replies, int passwordLength, String reason) {
+        CurfewClient api = client(
+                "http://a.test",
+                "proxy.url=socks5://127.0.0.1:"
+                        + scripted(replies, new CompletableFuture<>()).port(),
+                "proxy.username=u",
+                "proxy.password=" + "p".repeat(passwordLength));
+        assertThat(failure(NetworkException.class, api.get("/"))).hasMessageContaining(reason);
+    }
+}
