@@ -24,6 +24,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.http.HttpMethod;
+import org.springframework.util.unit.DataSize;
 import tools.jackson.databind.json.JsonMapper;
 
 class UrlsAndParamsTest extends Rig {
@@ -346,5 +347,37 @@ class UrlsAndParamsTest extends Rig {
         api.intercept((request, chain) -> chain.proceed(request.withQuery("debug", null)));
         assertThat(List.of(target(api.get("/?debug=1")), target(api.get("/?debug&a=1"))))
                 .containsExactly("/", "/?a=1");
+    }
+
+    @Test
+    void aDefaultParameterReplacesTheBasesAndAnEmptyOneIsNone() {
+        properties("curfew.defaults.query.gone=1");
+        assertThat(target(client(server.url() + "?v=1&w=1", "query.v=2", "query.gone=")
+                        .get("/")))
+                .isEqualTo("/?w=1&v=2");
+        assertThat(target(client(server).get("/").query("gone", null))).isEqualTo("/");
+    }
+
+    @Test
+    void skipAuthLeavesOutTheBasesUserAndNotTheCallsOwn() {
+        CurfewClient api = client(server.url().replace("//", "//base:b@"));
+        api.get("/").skipAuth().send();
+        api.get(server.url()).skipAuth().send();
+        api.get(server.url().replace("//", "//own:o@")).skipAuth().send();
+        assertThat(server.requests())
+                .map(request -> request.header("Authorization"))
+                .containsExactly(null, null, "Basic b3duOm8=");
+    }
+
+    @Test
+    void aNameThatDoesNotNestIsKeptWhole() {
+        assertThat(Params.parse("a[b=1&=2&c")).isEqualTo(Map.of("a[b", "1", "", "2", "c", ""));
+    }
+
+    @Test
+    void aNegativeLimitIsRefused() {
+        Call call = client(server).get("/");
+        assertThatIllegalArgumentException().isThrownBy(() -> call.retries(-1));
+        assertThatIllegalArgumentException().isThrownBy(() -> call.maxResponseSize(DataSize.ofBytes(-1)));
     }
 }

@@ -40,7 +40,7 @@ record Prepared(Request request, CallOptions options, List<Closeable> streams) {
         Map<String, String> own = draft.headers.isEmpty() && draft.target.userInfo() == null
                 ? Map.of()
                 : new LinkedCaseInsensitiveMap<>(4, Locale.ROOT);
-        if (url.userInfo() != null && (!draft.skipAuth || draft.target.isAbsolute())) {
+        if (url.userInfo() != null && (!draft.skipAuth || draft.target.userInfo() != null)) {
             request = request.withHeader(HttpHeaders.AUTHORIZATION, url.authorization());
         }
         if (draft.target.userInfo() != null) {
