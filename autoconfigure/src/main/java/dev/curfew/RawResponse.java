@@ -1,5 +1,7 @@
 package dev.curfew;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.curfew.internal.http.Streams;
 import dev.curfew.internal.http.Text;
 import dev.curfew.internal.http.Urls;
@@ -8,6 +10,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.URI;
+import java.nio.charset.Charset;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 
@@ -106,9 +109,13 @@ public final class RawResponse implements AutoCloseable {
         return new RawResponse(status, copy, content, uri, fromCache);
     }
 
-    /** Replaces the body with text, in the declared charset, else UTF-8. */
+    /** Replaces the body with text, in the declared charset, else UTF-8. A charset that cannot hold it becomes UTF-8. */
     public RawResponse withBody(String body) {
-        return withBody(body.getBytes(Text.charsetOf(headers.getFirst(HttpHeaders.CONTENT_TYPE))));
+        String type = headers.getFirst(HttpHeaders.CONTENT_TYPE);
+        Charset declared = Text.charsetOf(type);
+        return type == null || Text.canHold(declared, body)
+                ? withBody(body.getBytes(declared))
+                : withHeader(HttpHeaders.CONTENT_TYPE, Text.inUtf8(type)).withBody(body.getBytes(UTF_8));
     }
 
     /** Replaces the body, and corrects any {@code Content-Length}. */

@@ -15,10 +15,13 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.context.annotation.AnnotationConfigApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
+import org.springframework.http.HttpHeaders;
 
 class InterceptorsTest extends Rig {
 
@@ -251,5 +254,35 @@ class InterceptorsTest extends Rig {
             throw new IllegalStateException("refused");
         });
         assertThat(api.get("/").send().status()).isEqualTo(204);
+    }
+
+    @Test
+    void oneSeesEveryAttributeAndMayChangeAResponsesHeadersAndBody() {
+        CurfewClient api = client(okServer());
+        api.intercept((request, chain) -> chain.proceed(request)
+                .withHeader(
+                        "X-Seen",
+                        request.attributes().get("a") + ","
+                                + request.attributes().get("b"))
+                .withHeader("Content-Type", null)
+                .withBody("short"));
+        HttpHeaders headers = api.get("/")
+                .attribute("a", 1)
+                .attribute("b", 2)
+                .send(String.class)
+                .headers();
+        assertThat(Stream.of("X-Seen", "Content-Type", "Content-Length").map(headers::getFirst))
+                .containsExactly("1,2", null, "5");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"ISO-8859-1, é, ISO-8859-1", "ISO-8859-1, 東京, UTF-8", "'\"us-ascii\"', é, '\"UTF-8\"'"})
+    void textThatOnePutsInAResponseIsNotLostToItsCharset(String declared, String text, String then) {
+        CurfewClient api = client(
+                server(request -> request.reply(200, "", "Content-Type: text/plain; charset=" + declared + "; a=b")));
+        api.intercept((request, chain) -> chain.proceed(request).withBody(text));
+        Response<String> response = api.get("/").send(String.class);
+        assertThat(response.body()).isEqualTo(text);
+        assertThat(response.headers().getFirst("Content-Type")).isEqualTo("text/plain; charset=" + then + "; a=b");
     }
 }

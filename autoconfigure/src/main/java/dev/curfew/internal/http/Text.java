@@ -35,6 +35,20 @@ public final class Text {
         }
     }
 
+    /** The content type with UTF-8 in place of the charset that it names. */
+    public static String inUtf8(String contentType) {
+        Matcher matcher = CHARSET.matcher(contentType);
+        return matcher.find()
+                ? contentType.substring(0, matcher.start(1)) + UTF_8 + contentType.substring(matcher.end(1))
+                : contentType;
+    }
+
+    /** False too for a charset that Java reads but cannot write, such as ISO-2022-CN. */
+    public static boolean canHold(Charset charset, String text) {
+        return charset.equals(UTF_8)
+                || (charset.canEncode() && charset.newEncoder().canEncode(text));
+    }
+
     /** Decodes, and refuses bytes that are not text in the body's charset. */
     public static String decode(byte[] body, HttpHeaders headers) throws CharacterCodingException {
         Charset charset = charsetOf(body, headers);
@@ -48,7 +62,7 @@ public final class Text {
     /** Encodes, and refuses text that the charset cannot hold where {@code getBytes} would write a question mark. */
     public static byte[] encode(CharSequence text, Charset charset) {
         String string = text.toString();
-        if (charset.equals(UTF_8) || charset.newEncoder().canEncode(string)) {
+        if (canHold(charset, string)) {
             return string.getBytes(charset);
         }
         throw new IllegalArgumentException(
