@@ -12,6 +12,8 @@ import dev.curfew.autoconfigure.CurfewAutoConfiguration;
 import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import java.net.URI;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -203,5 +205,20 @@ class BeansTest extends Rig {
                                 .body(DUNE)
                                 .fetch(String.class))
                         .isEqualTo("{\"Id\":7,\"Title\":\"Dune\"}"));
+    }
+
+    @Test
+    void aRunTimeClientNeedsANameThatIsTextAndAnApplicationThatRuns() {
+        CurfewClients clients = start();
+        for (String name : List.of(" ", "a\nb")) {
+            assertThatThrownBy(() -> clients.create(name, Map.of())).isInstanceOf(IllegalArgumentException.class);
+        }
+        Server server = okServer();
+        clients.create("typed", Map.of("base-url", URI.create(server.url())))
+                .get("/")
+                .send();
+        assertThat(server.count()).isOne();
+        context.close();
+        assertThatThrownBy(() -> clients.create("late", Map.of())).hasMessageContaining("shutting down");
     }
 }

@@ -189,4 +189,15 @@ class CancelAndAsyncTest extends Rig {
         assertThat(slow).isCancelled();
         eventually(() -> assertThat(server.openConnections()).isZero());
     }
+
+    @Test
+    void cancellingAllCancelsEach() {
+        Server silent = server(Conversation::hang);
+        CurfewClient api = client(silent);
+        CompletableFuture<Void> all =
+                Calls.all(api.get("/").sendAsync(), api.get("/").sendAsync());
+        eventually(() -> assertThat(silent.count()).isEqualTo(2));
+        all.cancel(false);
+        eventually(() -> assertThat(silent.openConnections()).isZero());
+    }
 }

@@ -269,6 +269,26 @@ class SettingsTest extends Rig {
                 .hasMessageContainingAll("curfew.clients.api.", mend);
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            unix-socket=/s base-url=                                  | needs a base-url
+            unix-socket=/s proxy.url=127.0.0.1:1                      | cannot go through a proxy
+            unix-socket=/s proxy.use-environment=true                 | cannot go through a proxy
+            method-headers.post.X=€                                   | outside Latin-1
+            auth.basic.username=a:b                                   | without a colon
+            auth.api-key.header=X-Key                                 | needs a value
+            auth.api-key.value=€                                      | outside Latin-1
+            auth.api-key.value=k auth.api-key.header=a auth.api-key.query=b | in a header or in the query
+            auth.bearer.token=t auth.store.type=file                  | needs auth.store.path
+            retry.statuses=many                                       | not a whole number
+            headers.X=${curfew.clients.api.headers.X}                 | refers to itself
+            """)
+    void soDoSettingsThatDoNotGoTogether(String settings, String mend) {
+        assertThatThrownBy(() -> client(server, settings.split(" ")))
+                .rootCause()
+                .hasMessageContainingAll("curfew.clients.api.", mend);
+    }
+
     record NeedsClient(CurfewClient api) {}
 
     @Test
