@@ -41,6 +41,8 @@ class ActuatorTest extends Rig {
                         "auth.oauth2.client-id=a",
                         "auth.oauth2.client-secret=MARKER",
                         "headers.X-Key=MARKER",
+                        "headers.Accept-Language=de",
+                        "method-headers.post.X-Key=MARKER",
                         "query.k=MARKER",
                         "circuit-breaker.enabled=true",
                         "call-timeout=2s",
@@ -74,6 +76,10 @@ class ActuatorTest extends Rig {
                 .doesNotContain("MARKER")
                 .contains(
                         "\"call-timeout\":\"2000ms\"",
+                        "\"pool.max-connections\":200",
+                        "\"params.arrays\":\"repeat\"",
+                        "\"Accept-Language\":\"de\"",
+                        "{\"post\":{\"X-Key\":\"***\"}}",
                         "\"circuitBreaker\":\"closed\"",
                         "\"idle\":1",
                         "[\"interceptor tenant\",\"breaker\",\"auth\",\"attempt\",\"origin\",\"redirect\",\"transfer\",\"transport\"]");

@@ -134,4 +134,16 @@ class BreakerTest extends Rig {
         assertThat(api.get("/kept").send(String.class).fromCache()).isTrue();
         assertThat(api.get("/new").send(String.class).fromCache()).isFalse();
     }
+
+    @Test
+    void aBodyThatBreaksOffCountsAgainstTheServer() {
+        CurfewClient api = client(
+                server(request -> {
+                    request.write("HTTP/1.1 200 OK\r\nContent-Length: 99\r\n\r\n{");
+                    request.socket().close();
+                }),
+                "circuit-breaker.minimum-number-of-calls=1");
+        failure(NetworkException.class, api.get("/"));
+        assertThat(failure(CallRejectedException.class, api.get("/")).reason()).isEqualTo(Reason.CIRCUIT_OPEN);
+    }
 }

@@ -260,6 +260,9 @@ class SettingsTest extends Rig {
                 "method-headers.gett.X=1 | not a method",
                 "max-connections=1 | pool.max-connections",
                 "interceptors=nobody | no ClientHttpRequestInterceptor bean",
+                "params.serializer=nobody | no ParamsSerializer bean",
+                "retry.predicate=nobody | no RetryPredicate bean",
+                "address-filter=nobody | no InetAddressFilter bean",
                 "base-url=lb://orders | spring-cloud-starter-loadbalancer",
                 "call-timeout.x=1 | takes one value"
             })
@@ -280,6 +283,8 @@ class SettingsTest extends Rig {
             auth.api-key.value=€                                      | outside Latin-1
             auth.api-key.value=k auth.api-key.header=a auth.api-key.query=b | in a header or in the query
             auth.bearer.token=t auth.store.type=file                  | needs auth.store.path
+            auth.token-source=s auth.store.bean=nobody                | no TokenStore bean
+            auth.token-source=s auth.refresh.predicate=nobody         | no Predicate bean
             retry.statuses=many                                       | not a whole number
             headers.X=${curfew.clients.api.headers.X}                 | refers to itself
             """)

@@ -1,9 +1,11 @@
 package dev.curfew;
 
 import static dev.curfew.support.Waits.eventually;
+import static dev.curfew.support.Waits.inParallel;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
@@ -18,6 +20,8 @@ import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.tomcat.servlet.TomcatServletWebServerFactory;
 import org.springframework.boot.web.server.WebServerFactoryCustomizer;
 import org.springframework.context.annotation.Bean;
@@ -177,5 +181,57 @@ class TomcatTest extends Rig {
                 .isEqualTo(504);
         assertThat(api.get("/fallback").header("X-Deadline-Ms", "300").fetch(String.class))
                 .isEqualTo("fallback");
+    }
+
+    @RestController
+    record Overdue(CurfewClient next) {
+        @GetMapping("/budget")
+        boolean hasBudget() {
+            return Deadline.current().isPresent();
+        }
+
+        /** Fails as a call did earlier, once the budget is spent. */
+        @GetMapping("/{status}")
+        void fail(@PathVariable int status, @RequestParam boolean rest) {
+            Throwable failure = catchThrowable(
+                    rest
+                            ? next.restClient().get().uri("/" + status).retrieve()::toBodilessEntity
+                            : next.get("/" + status)::send);
+            eventually(() ->
+                    assertThat(Deadline.current().orElseThrow().remaining()).isZero());
+            throw new IllegalStateException(failure);
+        }
+    }
+
+    private CurfewClient overdue(boolean filter) {
+        Server last = server(
+                request -> request.reply(Integer.parseInt(request.target().substring(1)), ""));
+        return client(WebApp.url(closing(WebApp.start(
+                Overdue.class,
+                "curfew.clients.next.base-url=" + last.url(),
+                "curfew.inbound-deadline.enabled=" + filter))));
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aRequestHasABudgetOnlyIfTheFilterIsOnAndSomethingSetsOne(boolean filter) {
+        CurfewClient api = overdue(filter);
+        assertThat(api.get("/budget").fetch(Boolean.class)).isFalse();
+        assertThat(api.get("/budget").header("X-Deadline-Ms", "9000").fetch(Boolean.class))
+                .isEqualTo(filter);
+    }
+
+    @Test
+    void aSpentBudgetMakesA504OnlyOfAFailureThatIsAboutTime() {
+        CurfewClient api = overdue(true);
+        assertThat(inParallel(
+                        4,
+                        i -> failure(
+                                        StatusException.class,
+                                        api.get("/{status}", i < 2 ? 504 : 404)
+                                                .query("rest", i % 2 == 0)
+                                                .header("X-Deadline-Ms", "3000"))
+                                .status()))
+                .containsExactly(504, 504, 500, 500);
     }
 }

@@ -9,10 +9,14 @@ import dev.curfew.CurfewClient;
 import dev.curfew.CurfewClients;
 import dev.curfew.Interceptor;
 import dev.curfew.Params;
+import dev.curfew.SizeLimitException;
 import dev.curfew.TokenRefreshException;
 import dev.curfew.support.Relay;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.net.URLDecoder;
 import java.time.Duration;
 import java.time.Instant;
@@ -208,5 +212,20 @@ class OAuth2Test extends Rig {
         assertThat(tokens.count()).isOne();
         clients.remove("b");
         eventually(() -> assertThat(tokens.openConnections()).isZero());
+    }
+
+    @Test
+    void anEndlessReplyFailsTheRefreshAndIsCounted() {
+        MeterRegistry meters = new SimpleMeterRegistry();
+        bean("meters", MeterRegistry.class, meters);
+        properties("curfew.defaults.max-response-size=0");
+        Server tokens = server(request -> request.endless(200, 0));
+        assertThat(failure(TokenRefreshException.class, oauth(tokens.url()).get("/")))
+                .hasCauseInstanceOf(SizeLimitException.class);
+        eventually(() -> assertThat(meters.find("curfew.token.refreshes")
+                        .tag("outcome", "failure")
+                        .counters())
+                .map(Counter::count)
+                .containsExactly(1.0));
     }
 }
