@@ -152,6 +152,14 @@ class StoreRulesTest extends SourceRig {
     }
 
     @Test
+    void theFilesDirectoryMayBeALinkToo(@TempDir Path home) throws IOException {
+        Path volume = Files.createDirectory(home.resolve("volume"));
+        Path link = Files.createSymbolicLink(home.resolve("state"), volume);
+        client(api(), "auth.store.path=" + link.resolve("tokens.json")).get("/").send();
+        assertThat(volume.resolve("tokens.json")).content().contains("t1");
+    }
+
+    @Test
     void aLoopOfLinksIsAClearError(@TempDir Path home) throws IOException {
         Path loop = Files.createSymbolicLink(home.resolve("loop"), Path.of("loop"));
         client(api(), "auth.store.path=" + loop);

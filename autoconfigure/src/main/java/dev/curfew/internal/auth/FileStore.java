@@ -120,7 +120,10 @@ final class FileStore implements TokenStore {
         IN_THIS_PROCESS.lock();
         try {
             Path file = SymbolicLinks.follow(path);
-            Files.createDirectories(file.getParent());
+            Path directory = Objects.requireNonNullElse(file.getParent(), file);
+            if (!Files.isDirectory(directory)) { // before 17.0.14, the JDK refuses a link to a directory
+                Files.createDirectories(directory);
+            }
             FileAttribute<?>[] ownerOnly =
                     file.getFileSystem().supportedFileAttributeViews().contains("posix")
                             ? new FileAttribute<?>[] {
