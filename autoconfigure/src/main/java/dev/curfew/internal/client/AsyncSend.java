@@ -91,7 +91,7 @@ final class AsyncSend<T, R> {
     }
 
     private void lostContext(Throwable failure) {
-        if (!future.isDone()) {
+        if (!send.hasEnded()) {
             failUnstarted(failure);
         }
     }
