@@ -162,6 +162,7 @@ class LoggingTest extends Rig {
             {"author":"Herbert","token" : 123}                    | {"author":"Herbert","token" : "***"}
             {"ok":1,"secret":"MARKER cut o                        | {"ok":1,"secret":"***"
             {"next":"/a?page=2&token=MARKER"}                     | {"next":"/a?page=2&token=***"}
+            pwd="MARKER"&key="MARKER"                             | pwd="***"&key="***"
             code=MARKER&state=ok&user%5Bpwd%5D=MARKER             | code=***&state=ok&user%5Bpwd%5D=***
             <a><w:Password t="x">MARKER</w:Password><b>ok</b></a> | <a><w:Password t="x">***</w:Password><b>ok</b></a>
             <pwd><![CDATA[a<MARKER]]></pwd><b>ok</b>              | <pwd>***</pwd><b>ok</b>

@@ -13,7 +13,7 @@ public final class Secrets {
     private static final Pattern JSON_NAME = Pattern.compile("\"([^\"\\\\]*+)\"\\s*+:\\s*+");
     private static final Pattern FORM_PAIR = Pattern.compile("(?<![^&\\s?\"])([^=&\\s?\"]++)=[^&\\s\"]++");
     private static final Pattern XML_ELEMENT = Pattern.compile("<([\\w:.-]++)[^<>]*+(?<!/)>");
-    private static final Pattern XML_ATTRIBUTE = Pattern.compile("(?<=\\s)([\\w:.-]++)\\s*+=\\s*+(?=[\"'])");
+    private static final Pattern XML_ATTRIBUTE = Pattern.compile("(?<![^\\s&])([\\w:.-]++)\\s*+=\\s*+(?=[\"'])");
     private static final String QUOTED_MASK = '"' + Urls.MASK + '"';
 
     private Secrets() {}
