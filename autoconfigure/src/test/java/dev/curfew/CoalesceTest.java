@@ -16,10 +16,12 @@ import dev.curfew.auth.Tokens;
 import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import dev.curfew.support.Waits;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -46,9 +48,13 @@ class CoalesceTest extends Rig {
             caller.complete(Thread.currentThread());
             return call.call();
         });
-        eventually(() -> assertThat(caller.join().getStackTrace())
-                .anyMatch(frame -> frame.getMethodName().equals("waitingGet")));
+        awaitJoined(caller.join());
         return result;
+    }
+
+    private static void awaitJoined(Thread caller) {
+        eventually(() -> assertThat(caller.getStackTrace())
+                .anyMatch(frame -> frame.getMethodName().equals("waitingGet")));
     }
 
     @Test
@@ -197,6 +203,33 @@ class CoalesceTest extends Rig {
             assertThat(failureOf(call)).isInstanceOf(NetworkException.class);
             assertThat(failureOf(call).getSuppressed()).singleElement().isInstanceOf(StatusException.class);
         });
+        assertThat(server.count()).isEqualTo(2);
+    }
+
+    @Test
+    void callersThatRetryApartListASharedEarlierFailureOnce() {
+        CountDownLatch again = new CountDownLatch(1);
+        Server server = server(request -> {
+            awaitLatch(request.number() == 1 ? answer : again);
+            request.reset();
+        });
+        CurfewClient api = client(server, "coalesce=true", "retry.max-retries=1", "retry.backoff=1ms");
+        List<Thread> attempts = new CopyOnWriteArrayList<>();
+        api.intercept(Interceptor.perAttempt((request, chain) -> {
+            attempts.add(Thread.currentThread());
+            return chain.proceed(request);
+        }));
+        List<CompletableFuture<String>> calls = Stream.generate(
+                        () -> joined(() -> api.get("/").fetch(String.class)))
+                .limit(3)
+                .toList();
+        answer.countDown();
+        eventually(() -> assertThat(attempts).hasSize(6));
+        attempts.forEach(CoalesceTest::awaitJoined);
+        again.countDown();
+        assertThat(calls.stream().map(Waits::failureOf).toList())
+                .allSatisfy(failure ->
+                        assertThat(failure.getSuppressed()).singleElement().isInstanceOf(NetworkException.class));
         assertThat(server.count()).isEqualTo(2);
     }
 

@@ -177,9 +177,12 @@ final class Send {
 
     void fail(Throwable failure, int status) {
         end();
-        for (Throwable earlier : call.earlierFailures()) {
-            if (!earlier.equals(failure)) {
-                failure.addSuppressed(earlier);
+        synchronized (failure) { // coalesced callers share one
+            for (Throwable earlier : call.earlierFailures()) {
+                if (!earlier.equals(failure)
+                        && !List.of(failure.getSuppressed()).contains(earlier)) {
+                    failure.addSuppressed(earlier);
+                }
             }
         }
         report(failure, status);
