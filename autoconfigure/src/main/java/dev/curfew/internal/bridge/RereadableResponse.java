@@ -62,6 +62,11 @@ final class RereadableResponse extends BridgedResponse {
         }
 
         @Override
+        public int available() throws IOException {
+            return position < size ? size - position : ended ? 0 : source.available();
+        }
+
+        @Override
         public void close() throws IOException {
             if (!keeping) { // a parser closes what it has read, and the caller may need the rest
                 source.close();

@@ -54,6 +54,11 @@ final class Streaming implements Reader<InputStream> {
             }
 
             @Override
+            public int available() throws IOException {
+                return send.root().isAborted() ? 0 : source.available();
+            }
+
+            @Override
             public void close() throws IOException {
                 try {
                     source.close();

@@ -67,6 +67,14 @@ final class BodyStream extends Streams.Input implements Abortable {
     }
 
     @Override
+    public int available() throws IOException {
+        if (complete || exchange.isAborted()) {
+            return 0; // the connection's buffer may hold another call's bytes
+        }
+        return Math.max(0, source.available()); // HttpClient's overflows with more than 2 GB to go
+    }
+
+    @Override
     public void close() {
         if (complete) {
             return;

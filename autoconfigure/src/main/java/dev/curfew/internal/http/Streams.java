@@ -21,7 +21,7 @@ public final class Streams {
         }
     }
 
-    /** An input stream that implements only the array form of {@code read}, and closes the stream under it. */
+    /** An input stream that implements only the array form of {@code read}, and leaves the rest to its source. */
     public abstract static class Input extends InputStream {
 
         protected final InputStream source;
@@ -37,6 +37,11 @@ public final class Streams {
         public final int read() throws IOException {
             byte[] one = new byte[1];
             return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
+        }
+
+        @Override
+        public int available() throws IOException {
+            return source.available();
         }
 
         @Override

@@ -138,6 +138,11 @@ public final class Wire extends SocketFacade {
                 checkOpen(); // or the wake-up would pass for the end of a body
                 return read;
             }
+
+            @Override
+            public int available() {
+                return 0; // or TLS would read on while it closes
+            }
         };
     }
 

@@ -90,6 +90,11 @@ public final class Codings {
             }
 
             @Override
+            public int available() {
+                return 0; // encoded bytes at hand may not be enough to decode one
+            }
+
+            @Override
             public void close() throws IOException {
                 source.close();
                 if (decoded != null) {

@@ -43,6 +43,11 @@ public record CustomTransport(Transport transport) implements Step.Next {
                 scope.check();
                 return read;
             }
+
+            @Override
+            public int available() {
+                return guarded(scope, source::available);
+            }
         });
     }
 
