@@ -26,7 +26,7 @@ final class Contest {
 
     private Contest() {}
 
-    record Turn(double rate, double p99, double bytes, double compilingMillis) {}
+    record Turn(double rate, double p99, double bytes, double compilingMillis, double cpuMicros) {}
 
     /** One turn of each peer. */
     record Round(List<String> peers, List<Turn> turns, int fork, int threads) {
@@ -125,6 +125,6 @@ final class Contest {
         double[] figures = Arrays.stream(line.substring(2).split(" "))
                 .mapToDouble(Double::parseDouble)
                 .toArray();
-        return new Turn(figures[0], figures[1], figures[2], figures[3]);
+        return new Turn(figures[0], figures[1], figures[2], figures[3], figures[4]);
     }
 }

@@ -16,7 +16,7 @@ import java.security.KeyStore;
 import java.util.Base64;
 import org.springframework.util.FileSystemUtils;
 
-/** The server of the speed runs, which is fast enough to leave the clients as the bottleneck. */
+/** The server of the speed runs. It has a worker for each core, since a single one would limit concurrent downloads. */
 final class Nginx implements AutoCloseable {
 
     static final int LARGE_BYTES = 32 << 20;
@@ -37,14 +37,16 @@ final class Nginx implements AutoCloseable {
                                         .getEncoded())
                         + pem("CERTIFICATE", store.getCertificate("server").getEncoded()));
         Files.write(home.resolve("large"), new byte[LARGE_BYTES]);
-        Files.writeString(home.resolve("nginx.conf"), """
-                daemon off; master_process off; pid nginx.pid; error_log stderr;
+        Files.writeString(
+                home.resolve("nginx.conf"), """
+                daemon off; worker_processes %d; pid nginx.pid; error_log stderr;
                 events {}
                 http {
                   access_log off; sendfile on; keepalive_requests 100000000; keepalive_timeout 600; default_type application/json;
                   client_body_temp_path body; proxy_temp_path body; fastcgi_temp_path body; uwsgi_temp_path body; scgi_temp_path body;
                   server {
-                    listen 127.0.0.1:%d; listen 127.0.0.1:%d ssl; ssl_protocols TLSv1.3; ssl_certificate server.pem; ssl_certificate_key server.pem;
+                    listen 127.0.0.1:%d reuseport; listen 127.0.0.1:%d ssl reuseport;
+                    ssl_protocols TLSv1.3; ssl_certificate server.pem; ssl_certificate_key server.pem;
                     # The kernel tunes each connection its own way, by more than the clients differ, so each client gets many.
                     location /large { root .; keepalive_requests 10; }
                     # A plain return would answer before the body has arrived, which no real server can. The mirror waits for it.
@@ -53,7 +55,7 @@ final class Nginx implements AutoCloseable {
                     location / { return 200 '{"id":7,"title":"Dune"}'; }
                   }
                 }
-                """.formatted(port, tlsPort));
+                """.formatted(Runtime.getRuntime().availableProcessors(), port, tlsPort));
         process = new ProcessBuilder("nginx", "-p", home.toString(), "-c", "nginx.conf")
                 .inheritIO()
                 .start();

@@ -30,6 +30,9 @@ public final class Runner {
     private static final com.sun.management.ThreadMXBean THREADS =
             (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
 
+    private static final com.sun.management.OperatingSystemMXBean PROCESS =
+            (com.sun.management.OperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean();
+
     private static final CompilationMXBean COMPILER = ManagementFactory.getCompilationMXBean();
 
     private Runner() {}
@@ -54,6 +57,7 @@ public final class Runner {
             Scanner words = new Scanner(order);
             int threads = words.nextInt();
             long compiled = COMPILER.getTotalCompilationTime();
+            long cpuAtStart = PROCESS.getProcessCpuTime();
             long start = System.nanoTime();
             long end = start + MILLISECONDS.toNanos(words.nextLong());
             List<Tally> tallies = new ArrayList<>();
@@ -62,10 +66,11 @@ public final class Runner {
                 tallies.add(each.get());
             }
             double seconds = (System.nanoTime() - start) / 1e9;
+            double cpuMicros = (PROCESS.getProcessCpuTime() - cpuAtStart) / 1e3;
             long[] all = tallies.stream().flatMapToLong(Tally::nanos).sorted().toArray();
             System.out.println("= " + all.length / seconds + " " + all[all.length * 99 / 100] / 1e6 + " "
                     + tallies.stream().mapToLong(Tally::allocated).sum() / all.length + " "
-                    + (COMPILER.getTotalCompilationTime() - compiled));
+                    + (COMPILER.getTotalCompilationTime() - compiled) + " " + cpuMicros / all.length);
         }
         System.exit(0);
     }

@@ -25,7 +25,7 @@ final class Speed {
     static void run(String scenario) throws Exception {
         List<Round> rounds = Contest.run(PEERS, scenario, FORKS, 1, 16);
         System.out.printf(
-                "%n| %s | threads | calls/s | share of HttpClient 5 (range of forks) | p99 ms | bytes/call |%n|---|--:|--:|--:|--:|--:|%n",
+                "%n| %s | threads | calls/s | share of HttpClient 5 (range of forks) | p99 ms | CPU us/call | bytes/call |%n|---|--:|--:|--:|--:|--:|--:|%n",
                 scenario);
         Map<Integer, List<Round>> byThreads =
                 rounds.stream().collect(Collectors.groupingBy(Round::threads, TreeMap::new, Collectors.toList()));
@@ -39,12 +39,16 @@ final class Speed {
     private static void print(String peer, List<Round> rounds) {
         System.out.printf(
                 Locale.ROOT,
-                "| %s | %d | %,.0f | %s | %.2f | %,.0f |%n",
+                "| %s | %d | %,.0f | %s | %.2f | %,.1f | %,.0f |%n",
                 peer,
                 rounds.get(0).threads(),
                 median(rounds, round -> round.of(peer).rate()),
                 share(rounds, peer, Peer.BARE),
                 median(rounds, round -> round.of(peer).p99()),
+                // A mean, since the process's clock ticks only ten times in a turn.
+                rounds.stream()
+                        .collect(Collectors.averagingDouble(
+                                round -> round.of(peer).cpuMicros())),
                 median(rounds, round -> round.of(peer).bytes()));
     }
 
