@@ -3,6 +3,7 @@ package dev.curfew.auth;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.BeforeEach;
@@ -19,6 +20,14 @@ abstract class SourceRig extends Rig {
     Server api() {
         return server(request -> request.reply(
                 valid.equals(request.header("Authorization")) ? 200 : 401, "" + request.header("Authorization")));
+    }
+
+    static TokenRefreshedEvent refreshedTo(String token) {
+        return new TokenRefreshedEvent(Set.of("api"), Token.of(token));
+    }
+
+    static TokenRefreshFailedEvent failedWith(Throwable cause) {
+        return new TokenRefreshFailedEvent(Set.of("api"), cause);
     }
 
     @BeforeEach

@@ -1,6 +1,7 @@
 package dev.curfew.auth;
 
 import static dev.curfew.support.Waits.awaitLatch;
+import static dev.curfew.support.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -15,6 +16,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -53,15 +55,22 @@ class StoreRulesTest extends SourceRig {
         store = new MapStore() {
             @Override
             public Registration tryLock(String key, Duration lease) {
-                entries.put(key, entry("theirs", Instant.now().plusSeconds(600)));
+                entries.putIfAbsent(key, entry("theirs", Instant.now().plusSeconds(600)));
                 return super.tryLock(key, lease);
             }
         };
         valid = "Bearer theirs";
-        assertThat(instance(api()).get("/").fetch(String.class)).isEqualTo(valid);
-        context.close();
+        CurfewClient api = instance(api());
+        assertThat(api.get("/").fetch(String.class)).isEqualTo(valid);
         assertThat(fetches).hasValue(0);
-        assertThat(events).isEmpty();
+
+        // Events come in order, so any for the stored token would precede this refresh's.
+        source = previous -> Token.of("own").withRefreshToken("next");
+        valid = "Bearer own";
+        api.get("/").send();
+        eventually(() -> assertThat(events)
+                .containsExactly(
+                        new TokenRefreshedEvent(Set.of("api"), Token.of("own").withRefreshToken("next"))));
     }
 
     @Test

@@ -21,6 +21,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -33,6 +34,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.context.ApplicationListener;
 import org.springframework.context.annotation.Bean;
 
 class TokenRefreshTest extends SourceRig {
@@ -140,7 +142,7 @@ class TokenRefreshTest extends SourceRig {
                 }))
                 .allSatisfy(failure -> assertThat(failure).hasCause(cause).hasMessageNotContaining("secret"));
         assertThat(fetches).hasValue(1);
-        eventually(() -> assertThat(events).containsExactly(new TokenRefreshFailedEvent(Set.of("api"), cause)));
+        eventually(() -> assertThat(events).containsExactly(failedWith(cause)));
         source = previous -> Token.of("t1");
         assertThat(api.get("/").send().status()).isEqualTo(200);
     }
@@ -264,26 +266,68 @@ class TokenRefreshTest extends SourceRig {
     @Test
     void aRefreshThatTimedOutIsReportedOnceAndDoesNotReplaceALaterOnesToken() {
         CountDownLatch issue = new CountDownLatch(1);
-        CountDownLatch asked = new CountDownLatch(1);
+        CompletableFuture<Thread> slow = new CompletableFuture<>();
         source = previous -> {
-            if (asked.getCount() == 0) {
-                return Token.of("t1");
-            }
-            asked.countDown();
+            slow.complete(Thread.currentThread());
             awaitLatch(issue);
             return Token.of("overtaken");
         };
         CurfewClient api = client(api(), "auth.refresh.timeout=1s");
-        Tokens tokens = context.getBean(Tokens.class);
-        failure(TokenRefreshException.class, api.get("/"));
-        awaitLatch(asked);
+        Throwable timeout = failure(TokenRefreshException.class, api.get("/")).getCause();
+        Thread refresher = slow.join();
+        source = previous -> Token.of("t1");
         api.get("/").send();
         issue.countDown();
-        context.close(); // waits for the threads
-        assertThat(tokens.current("api")).contains(Token.of("t1"));
-        assertThat(events)
-                .extracting(Object::getClass)
-                .containsExactlyInAnyOrder(TokenRefreshFailedEvent.class, TokenRefreshedEvent.class);
+        eventually(() -> assertThat(refresher.getStackTrace())
+                .noneMatch(frame -> frame.getClassName().startsWith("dev.curfew.")));
+        assertThat(context.getBean(Tokens.class).current("api")).contains(Token.of("t1"));
+
+        // Events come in order, so this refresh's event marks the end of the earlier ones.
+        source = previous -> Token.of("t2");
+        valid = "Bearer t2";
+        api.get("/").send();
+        eventually(() -> assertThat(events).containsExactly(failedWith(timeout), refreshedTo("t1"), refreshedTo("t2")));
+    }
+
+    @Test
+    void aSlowListenerHoldsUpNoCallAndIsNotOvertakenByALaterRefresh() {
+        CountDownLatch listening = new CountDownLatch(1);
+        CountDownLatch callsDone = new CountDownLatch(1);
+        Queue<Object> heard = new ConcurrentLinkedQueue<>();
+        IOException cause = new IOException("down");
+        CurfewClient api = client(api());
+        context.addApplicationListener(ApplicationListener.forPayload(event -> {
+            if (event instanceof TokenRefreshFailedEvent) {
+                listening.countDown();
+                awaitLatch(callsDone);
+            }
+            heard.add(event);
+        }));
+        source = previous -> {
+            throw cause;
+        };
+        failure(TokenRefreshException.class, api.get("/"));
+        awaitLatch(listening);
+        for (String token : List.of("t1", "t2", "t3")) {
+            source = previous -> Token.of(token);
+            valid = "Bearer " + token;
+            assertThat(api.get("/").fetch(String.class)).isEqualTo(valid);
+        }
+        callsDone.countDown();
+        eventually(() -> assertThat(heard)
+                .containsExactly(failedWith(cause), refreshedTo("t1"), refreshedTo("t2"), refreshedTo("t3")));
+    }
+
+    @Test
+    void aListenerThatFailsDoesNotSilenceLaterEvents() {
+        CurfewClient api = client(api());
+        context.addApplicationListener(ApplicationListener.forPayload(event -> {
+            throw new NoClassDefFoundError("a broken listener");
+        }));
+        api.get("/").send();
+        valid = "Bearer t2";
+        api.get("/").send();
+        eventually(() -> assertThat(events).containsExactly(refreshedTo("t1"), refreshedTo("t2")));
     }
 
     @Test

@@ -14,6 +14,7 @@ import dev.curfew.internal.settings.AuthSettings;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BooleanSupplier;
@@ -31,8 +32,10 @@ final class SharedSource implements TokenKeeper.Listener {
     final TokenKeeper keeper;
     private final Recipe recipe;
     private final Application application;
+    private final Workers workers;
     private final Once<Vault> vault;
     private final List<Registration> carriers = new CopyOnWriteArrayList<>();
+    private CompletableFuture<?> lastEvent = CompletableFuture.allOf(); // guarded by the keeper
 
     /** What the first client supplies. {@code oauth2} has a Spring Security registration filled in. */
     record Recipe(AuthSettings auth, AuthSettings.OAuth2 oauth2, StorePlace place, Supplier<Keepers.Carrier> carrier) {
@@ -46,8 +49,9 @@ final class SharedSource implements TokenKeeper.Listener {
     SharedSource(Recipe recipe, Application application, Workers workers, BooleanSupplier stopping) {
         this.recipe = recipe;
         this.application = application;
+        this.workers = workers;
         // Late, because a source bean may itself need the client.
-        vault = new Once<>(() -> open(workers, stopping));
+        vault = new Once<>(() -> open(stopping));
         keeper = new TokenKeeper(vault, recipe.auth().refresh(), workers, this);
     }
 
@@ -55,7 +59,7 @@ final class SharedSource implements TokenKeeper.Listener {
         return recipe.place();
     }
 
-    private Vault open(Workers workers, BooleanSupplier stopping) {
+    private Vault open(BooleanSupplier stopping) {
         AuthSettings auth = recipe.auth();
         TokenSource source;
         if (auth.tokenSource() != null) {
@@ -85,11 +89,16 @@ final class SharedSource implements TokenKeeper.Listener {
         return clients.values().stream().map(Map.Entry::getKey).collect(Collectors.toUnmodifiableSet());
     }
 
+    /** An event waits for the one before, or a listener could take an old token or failure for the latest. */
     private void tell(boolean success, Object event) {
-        clients.values().forEach(client -> client.getValue().refreshed(success));
+        workers.soon(() -> clients.values().forEach(client -> client.getValue().refreshed(success)));
+        lastEvent = lastEvent.thenRunAsync(() -> publish(event), workers::soon);
+    }
+
+    private void publish(Object event) {
         try {
             application.publish(event);
-        } catch (RuntimeException e) {
+        } catch (Throwable e) { // anything that escaped would silence the later events
             LOG.warn("A listener of " + event.getClass().getSimpleName() + " failed", e);
         }
     }

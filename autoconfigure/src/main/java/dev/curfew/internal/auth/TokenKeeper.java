@@ -48,7 +48,7 @@ public final class TokenKeeper {
     private int failures;
     private long retryAt;
 
-    /** Hears how each refresh by this process ended. */
+    /** Hears how each refresh by this process ended. It must not block: the keeper's lock keeps the news in order. */
     interface Listener {
         void refreshed(Token token);
 
@@ -211,9 +211,7 @@ public final class TokenKeeper {
                 obtained = source.obtain(previous == null ? null : previous.token(), watchdog::restart);
             }
             Held fresh = new Held(obtained.token(), settings.ahead(), obtained.fromStore(), replacement);
-            if (keep(fresh, previous, startEpoch, result) && !obtained.fromStore()) {
-                listener.refreshed(obtained.token());
-            }
+            keep(fresh, previous, startEpoch, result);
         } catch (Throwable e) {
             fail(result, e);
         } finally {
@@ -227,10 +225,10 @@ public final class TokenKeeper {
     }
 
     /** Keeps even a token that comes after the timeout, since its refresh token may be the only good one. */
-    private synchronized boolean keep(
+    private synchronized void keep(
             Held fresh, @Nullable Held previous, long startEpoch, CompletableFuture<Held> result) {
         if (epoch != startEpoch || (result.isDone() && !Objects.equals(held, previous))) {
-            return false; // a login, a logout or a later refresh has overtaken this one
+            return; // a login, a logout or a later refresh has overtaken this one
         }
         held = fresh;
         failures = 0;
@@ -238,18 +236,14 @@ public final class TokenKeeper {
             flight = null;
         }
         result.complete(fresh);
-        return true;
-    }
-
-    private void fail(CompletableFuture<Held> result, Throwable cause) {
-        if (noteFailure(result, cause)) {
-            workers.soon(() -> listener.failed(cause));
+        if (!fresh.isFromStore()) {
+            listener.refreshed(fresh.token());
         }
     }
 
-    private synchronized boolean noteFailure(CompletableFuture<Held> result, Throwable cause) {
+    private synchronized void fail(CompletableFuture<Held> result, Throwable cause) {
         if (result.isDone()) {
-            return false;
+            return;
         }
         // The first failure is retried at once; after that the endpoint is given time.
         retryAt = System.nanoTime()
@@ -261,6 +255,6 @@ public final class TokenKeeper {
         }
         result.completeExceptionally(cause);
         notifyAll();
-        return true;
+        listener.failed(cause);
     }
 }
