@@ -34,6 +34,10 @@ public final class Certificates {
             Process keytool = new ProcessBuilder(
                             Path.of(System.getProperty("java.home"), "bin", "keytool")
                                     .toString(),
+                            // Stretching the password at each opening would take a fifth of the tests' CPU time.
+                            "-J-Dkeystore.pkcs12.keyPbeIterationCount=1",
+                            "-J-Dkeystore.pkcs12.certPbeIterationCount=1",
+                            "-J-Dkeystore.pkcs12.macIterationCount=1",
                             "-genkeypair",
                             "-keyalg",
                             "EC",
