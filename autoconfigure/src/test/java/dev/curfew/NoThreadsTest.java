@@ -26,6 +26,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnJre;
 import org.junit.jupiter.api.condition.JRE;
@@ -36,6 +37,7 @@ import org.springframework.http.HttpHeaders;
 
 /** A process at its limit cannot start a thread. That fails the call at hand, and none after the shortage. */
 @EnabledOnJre(value = JRE.JAVA_17, disabledReason = "A later JDK refuses a security manager")
+@Tag("sockets")
 class NoThreadsTest extends Rig {
 
     private final Server server = okServer();
