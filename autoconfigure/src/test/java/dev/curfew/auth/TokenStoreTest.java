@@ -118,15 +118,14 @@ class TokenStoreTest extends Rig {
         Server echo = server(request -> request.reply(200, request.header("Authorization")));
         properties(
                 "curfew.defaults." + store(kind),
-                "curfew.defaults.auth.store.lease=1s",
+                "curfew.defaults.auth.store.lease=4s",
                 "curfew.defaults.auth.store.key=fleet");
+        // Shorter than the wait for the lock, which must not count, and long enough to sync a file on a busy disk.
+        CurfewClient living = client(echo, "auth.token-source=living", "auth.refresh.timeout=3s");
         CompletableFuture<String> ofTheDead =
                 client(echo, "auth.token-source=dying").get("/").fetchAsync(String.class);
         awaitLatch(frozen);
-        assertThat(client(echo, "auth.token-source=living", "auth.refresh.timeout=700ms")
-                        .get("/")
-                        .fetch(String.class))
-                .isEqualTo("Bearer newer");
+        assertThat(living.get("/").fetch(String.class)).isEqualTo("Bearer newer");
         thaw.countDown();
         assertThat(ofTheDead.join()).isEqualTo("Bearer newer");
         assertThat(client(echo, "auth.token-source=dying").get("/").fetch(String.class))
