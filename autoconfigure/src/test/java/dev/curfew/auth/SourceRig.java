@@ -23,7 +23,11 @@ abstract class SourceRig extends Rig {
     }
 
     static TokenRefreshedEvent refreshedTo(String token) {
-        return new TokenRefreshedEvent(Set.of("api"), Token.of(token));
+        return refreshedTo(Token.of(token));
+    }
+
+    static TokenRefreshedEvent refreshedTo(Token token) {
+        return new TokenRefreshedEvent(Set.of("api"), token);
     }
 
     static TokenRefreshFailedEvent failedWith(Throwable cause) {

@@ -16,7 +16,6 @@ import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -65,12 +64,11 @@ class StoreRulesTest extends SourceRig {
         assertThat(fetches).hasValue(0);
 
         // Events come in order, so any for the stored token would precede this refresh's.
-        source = previous -> Token.of("own").withRefreshToken("next");
+        Token own = Token.of("own").withRefreshToken("next");
+        source = previous -> own;
         valid = "Bearer own";
         api.get("/").send();
-        eventually(() -> assertThat(events)
-                .containsExactly(
-                        new TokenRefreshedEvent(Set.of("api"), Token.of("own").withRefreshToken("next"))));
+        eventually(() -> assertThat(events).containsExactly(refreshedTo(own)));
     }
 
     @Test
