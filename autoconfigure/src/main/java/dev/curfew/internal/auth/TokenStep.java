@@ -12,6 +12,7 @@ import dev.curfew.internal.call.Step;
 import dev.curfew.internal.settings.AuthSettings;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiPredicate;
+import org.jspecify.annotations.Nullable;
 import org.springframework.util.StringUtils;
 
 /** Adds the token, and when the server rejects it, waits for the one refresh and sends the request again. */
@@ -19,12 +20,16 @@ public final class TokenStep implements Step {
 
     private final TokenKeeper keeper;
     private final AuthSettings settings;
+    private final String header;
+    private final @Nullable String offerHeader;
     private final BiPredicate<RawResponse, Scope> rejects;
     private final HoldOff holdOff = new HoldOff();
 
     public TokenStep(TokenKeeper keeper, AuthSettings settings, BiPredicate<RawResponse, Scope> rejects) {
         this.keeper = keeper;
         this.settings = settings;
+        this.header = settings.header();
+        this.offerHeader = settings.refresh().responseHeader();
         this.rejects = rejects;
     }
 
@@ -37,15 +42,14 @@ public final class TokenStep implements Step {
     public RawResponse run(Request request, Scope scope, Next next) {
         CallOptions options = scope.options();
         if (options.skipAuth()
-                || request.header(settings.header()) != null
+                || request.header(header) != null
                 || !options.isHome(request.uri())
                 || Ambient.isRefreshing(keeper)) {
             return next.proceed(request, scope);
         }
         Held token = keeper.acquire(scope);
         for (int replays = 0; ; replays++) {
-            RawResponse response =
-                    next.proceed(request.withAddedHeader(settings.header(), token.headerValue(settings)), scope);
+            RawResponse response = next.proceed(request.withAddedHeader(header, token.headerValue(settings)), scope);
             // Another origin never saw the token, and a cached answer is not about this one.
             if (scope.call().isCacheOnly(response) || !options.isHome(response.uri())) {
                 return response;
@@ -81,8 +85,7 @@ public final class TokenStep implements Step {
         if (holdOff.isArmed()) {
             holdOff.clear(route(request, scope.options()));
         }
-        String header = settings.refresh().responseHeader();
-        String offered = header == null ? null : response.headers().getFirst(header);
+        String offered = offerHeader == null ? null : response.headers().getFirst(offerHeader);
         if (StringUtils.hasText(offered)) {
             keeper.handOver(token, settings.withoutPrefix(offered));
         }

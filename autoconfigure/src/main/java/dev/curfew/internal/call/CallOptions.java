@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param template the path before its variables were filled in, if there was one
  * @param home the origin that the client's credentials are meant for; null if it has no base URL
+ * @param knownHome the call's URL if it has that origin, so that the steps need not each compare it again
  * @param ownHeaders the headers that the caller set on this very call
  * @param maxResponseBytes zero for no limit
  */
@@ -21,6 +22,7 @@ public record CallOptions(
         Reading reading,
         Timeouts timeouts,
         @Nullable Origin home,
+        @Nullable URI knownHome,
         Map<String, String> ownHeaders,
         int retries,
         boolean skipAuth,
@@ -36,7 +38,8 @@ public record CallOptions(
         STREAM
     }
 
+    @SuppressWarnings("ReferenceEquality")
     public boolean isHome(@Nullable URI uri) {
-        return home == null || uri == null || home.contains(uri);
+        return home == null || uri == null || uri == knownHome || home.contains(uri);
     }
 }

@@ -143,8 +143,9 @@ final class Parts {
         }
         int[] statuses =
                 refresh.statuses().stream().mapToInt(Integer::intValue).sorted().toArray();
+        boolean readsEnvelope = !refresh.envelopeCodes().isEmpty();
         return (response, scope) -> Arrays.binarySearch(statuses, response.status()) >= 0
-                || (!refresh.envelopeCodes().isEmpty()
+                || (readsEnvelope
                         && Bodies.isWanted(response, scope)
                         && refresh.envelopeCodes()
                                 .contains(requireNonNullElse(

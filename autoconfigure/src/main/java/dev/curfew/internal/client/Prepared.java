@@ -15,6 +15,7 @@ import dev.curfew.internal.http.Url;
 import dev.curfew.internal.http.Urls;
 import dev.curfew.internal.settings.ClientSettings;
 import java.io.Closeable;
+import java.net.URI;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -55,7 +56,7 @@ record Prepared(Request request, CallOptions options, List<Closeable> streams) {
         for (Map.Entry<String, Object> attribute : draft.attributes.entrySet()) {
             request = request.withAttribute(attribute.getKey(), attribute.getValue());
         }
-        CallOptions options = options(client, draft, reading, own);
+        CallOptions options = options(client, draft, request.uri(), reading, own);
         if (draft.payload == null) {
             // A default content type describes bodies, and some servers refuse it on a request that has none.
             return new Prepared(
@@ -127,9 +128,10 @@ record Prepared(Request request, CallOptions options, List<Closeable> streams) {
     }
 
     private static CallOptions options(
-            DefaultClient client, Draft draft, CallOptions.Reading reading, Map<String, String> own) {
+            DefaultClient client, Draft draft, URI uri, CallOptions.Reading reading, Map<String, String> own) {
         ClientSettings settings = client.core.spec.settings();
         Defaults defaults = client.defaults;
+        Origin home = defaults.home();
         boolean ownAuth = !own.isEmpty() && own.containsKey(HttpHeaders.AUTHORIZATION);
         boolean authRemoved = !draft.headers.isEmpty()
                 && draft.headers.containsKey(requireNonNullElse(settings.auth().credentialHeader(), ""));
@@ -145,7 +147,8 @@ record Prepared(Request request, CallOptions options, List<Closeable> streams) {
                 draft.timeoutNanos < 0
                         ? defaults.timeouts()
                         : defaults.timeouts().withCall(draft.timeoutNanos),
-                defaults.home(),
+                home,
+                home != null && home.contains(uri) ? uri : null,
                 own,
                 draft.retries < 0 ? settings.retry().maxRetries() : draft.retries,
                 draft.skipAuth || ownAuth || authRemoved || !defaults.hasCredentials(),

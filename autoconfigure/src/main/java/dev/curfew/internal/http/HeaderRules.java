@@ -63,7 +63,8 @@ public final class HeaderRules {
         }
         for (int i = 0; i < value.length(); i++) {
             char c = value.charAt(i);
-            if (c > 0xff || (c != '\t' && Character.isISOControl(c))) {
+            boolean sendable = (c >= ' ' && c <= '~') || c == '\t' || (c >= 0xa0 && c <= 0xff);
+            if (!sendable) {
                 String what = c == '\r' || c == '\n'
                         ? "a line break"
                         : c > 0xff ? "a character outside Latin-1" : "a control character";
