@@ -33,6 +33,10 @@ final class Contest {
         Turn of(String peer) {
             return turns.get(peers.indexOf(peer));
         }
+
+        double share(String peer, String base) {
+            return of(peer).rate() / of(base).rate();
+        }
     }
 
     /** A JVM that starts earlier can run a few percent slower, so each peer takes each place equally often. */

@@ -34,6 +34,18 @@ final class Speed {
         byThreads.forEach((threads, these) -> System.out.printf(
                 "%s, as a share of plain Curfew, threads %d: %s%n",
                 Peer.LOADED, threads, share(these, Peer.LOADED, Peer.CURFEW)));
+        byThreads.forEach(Speed::printLeads);
+    }
+
+    /** Compared directly, since two shares of bare HttpClient would each carry the noise of its turns too. */
+    private static void printLeads(int threads, List<Round> rounds) {
+        for (String peer : PEERS) {
+            if (!peer.equals(Peer.CURFEW) && !peer.equals(Peer.LOADED)) {
+                System.out.printf(
+                        "Curfew's lead over %s, threads %d: %s%n",
+                        peer, threads, Estimate.of(rounds, round -> 100 * (round.share(Peer.CURFEW, peer) - 1)));
+            }
+        }
     }
 
     private static void print(String peer, List<Round> rounds) {
@@ -53,8 +65,7 @@ final class Speed {
     }
 
     private static String share(List<Round> rounds, String peer, String base) {
-        ToDoubleFunction<Round> share =
-                round -> round.of(peer).rate() / round.of(base).rate();
+        ToDoubleFunction<Round> share = round -> round.share(peer, base);
         DoubleSummaryStatistics forks = Contest.mediansOfForks(rounds, share).summaryStatistics();
         return String.format(Locale.ROOT, "%.2f (%.2f to %.2f)", median(rounds, share), forks.getMin(), forks.getMax());
     }
