@@ -14,7 +14,8 @@ public final class Measure {
         for (String part : arguments[0].split(",", -1)) {
             switch (part) {
                 case "get", "post", "tls", "download" -> Speed.run(part);
-                case "overhead" -> Overhead.run();
+                case "overhead" -> NarrowMargins.overhead();
+                case "lead" -> NarrowMargins.lead();
                 case "stalls" -> StallTable.run();
                 case "lateness" -> Lateness.run();
                 case "scale" -> Scale.run();

@@ -38,8 +38,8 @@ final class Speed {
     }
 
     /** Compared directly, since two shares of bare HttpClient would each carry the noise of its turns too. */
-    private static void printLeads(int threads, List<Round> rounds) {
-        for (String peer : PEERS) {
+    static void printLeads(int threads, List<Round> rounds) {
+        for (String peer : rounds.get(0).peers()) {
             if (!peer.equals(Peer.CURFEW) && !peer.equals(Peer.LOADED)) {
                 System.out.printf(
                         "Curfew's lead over %s, threads %d: %s%n",

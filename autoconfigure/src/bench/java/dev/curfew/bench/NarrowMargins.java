@@ -1,0 +1,25 @@
+package dev.curfew.bench;
+
+import java.util.List;
+
+/**
+ * The comparisons in which forks differ by about as much as the clients do. It takes many more of them than {@link Speed}
+ * has to say which side of an aim these are on.
+ */
+final class NarrowMargins {
+
+    private NarrowMargins() {}
+
+    /** What a token and three interceptors cost on the one-thread GET. */
+    static void overhead() throws Exception {
+        Estimate lost = Estimate.of(
+                Contest.run(List.of(Peer.CURFEW, Peer.LOADED), "get", 48, 1),
+                round -> 100 * (1 - round.share(Peer.LOADED, Peer.CURFEW)));
+        System.out.printf("%n%s, calls a second lost: %s%n", Peer.LOADED, lost);
+    }
+
+    /** Whether Curfew is ahead on the 16-thread download, where every client mostly copies memory. */
+    static void lead() throws Exception {
+        Speed.printLeads(16, Contest.run(List.of(Peer.CURFEW, "RestClient", "Feign"), "download", 21, 16));
+    }
+}
