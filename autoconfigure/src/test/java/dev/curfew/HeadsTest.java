@@ -5,10 +5,14 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import java.io.BufferedInputStream;
+import java.io.ByteArrayInputStream;
 import java.net.URI;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -71,6 +75,56 @@ class HeadsTest extends Rig {
         api.get("/").header("host", "virtual.test").send();
         assertThat(server.last().headerLines()).startsWith("Host: virtual.test");
         assertThat(server.last().header("Host")).isEqualTo("virtual.test");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "GET,     none,",
+        "POST,    none,   Content-Length: 0",
+        "POST,    text,   Content-Length: 2",
+        "OPTIONS, text,   Content-Length: 2",
+        "PUT,     stream, Transfer-Encoding: chunked"
+    })
+    void aHeadHasTheHostThenTheRequestsHeadersInOrderThenTheFraming(String method, String body, String framing) {
+        Server server = okServer();
+        CurfewClient api = client(server);
+        api.intercept((request, chain) -> chain.proceed(request.withoutHeaders(name -> true)
+                .withAddedHeader("x-b", "1")
+                .withAddedHeader("content-length", "9")
+                .withAddedHeader("Content-Type", "text/plain")
+                .withAddedHeader("transfer-encoding", "gzip")
+                .withAddedHeader("expect", "100-continue")
+                .withAddedHeader("X-B", "2")));
+        Call call = api.request(HttpMethod.valueOf(method), "/");
+        switch (body) {
+            case "text" -> call.body("ab").send();
+            case "stream" ->
+                call.body(new BufferedInputStream(new ByteArrayInputStream(new byte[2])))
+                        .send();
+            default -> call.send();
+        }
+        assertThat(server.last().headerLines())
+                .containsExactlyElementsOf(Stream.of(
+                                "Host: 127.0.0.1:" + server.port(),
+                                "x-b: 1",
+                                "Content-Type: text/plain",
+                                "X-B: 2",
+                                framing,
+                                "Connection: keep-alive")
+                        .filter(Objects::nonNull)
+                        .toList());
+    }
+
+    @Test
+    void aCloseInALaterConnectionHeaderCounts() {
+        Server server = okServer();
+        CurfewClient api = client(server);
+        api.intercept((request, chain) -> chain.proceed(
+                request.withAddedHeader("Connection", "keep-alive").withAddedHeader("connection", "TE, close")));
+        api.get("/").send();
+        api.get("/").send();
+        assertThat(server.last().header("Connection")).isEqualTo("keep-alive|TE, close");
+        assertThat(server.connections()).isEqualTo(2);
     }
 
     @ParameterizedTest

@@ -41,6 +41,20 @@ class ProxiesTest extends Rig {
         assertThat(secure.last().header("Proxy-Authorization")).isNull();
     }
 
+    @ParameterizedTest
+    @CsvSource({"u:p%40@, Basic dTpwQA==", "'', Bearer own"})
+    void aProxysCredentialsReplaceAHandSetHeader(String userInfo, String expected) {
+        Server proxy = server(Relay::http);
+        client("http://plain.test:81", "proxy.url=" + proxy.url().replace("//", "//" + userInfo))
+                .get("/")
+                .header("proxy-authorization", "Bearer own")
+                .header("Host", "virtual.test")
+                .send();
+        assertThat(proxy.targets()).containsExactly("http://plain.test:81/");
+        assertThat(proxy.last().header("Host")).isEqualTo("virtual.test");
+        assertThat(proxy.last().header("Proxy-Authorization")).isEqualTo(expected);
+    }
+
     @Test
     void aRefusedTunnelIsNotTakenForTheServersAnswer() {
         CurfewClient api = client(
