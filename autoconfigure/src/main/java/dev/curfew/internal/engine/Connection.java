@@ -35,6 +35,7 @@ final class Connection extends DefaultBHttpClientConnection implements ManagedHt
             .setMaxHeaderCount(300)
             .build();
 
+    private final HeadWriter writer;
     private final HeadParser head;
     private @Nullable Wire wire; // guarded by this
     private boolean closed; // guarded by this
@@ -43,11 +44,12 @@ final class Connection extends DefaultBHttpClientConnection implements ManagedHt
     private long idleSince;
 
     Connection() {
-        this(new HeadParser(CONFIG));
+        this(new HeadWriter(), new HeadParser(CONFIG));
     }
 
-    private Connection(HeadParser head) {
-        super(CONFIG, null, null, Connection::bodyLength, null, HeadWriter::new, config -> head);
+    private Connection(HeadWriter writer, HeadParser head) {
+        super(CONFIG, null, null, Connection::bodyLength, null, () -> writer, config -> head);
+        this.writer = writer;
         this.head = head;
     }
 
@@ -73,6 +75,11 @@ final class Connection extends DefaultBHttpClientConnection implements ManagedHt
 
     synchronized Wire wire() {
         return requireNonNull(wire);
+    }
+
+    /** What {@link #sendRequestHeader} will send. */
+    HeadWriter writer() {
+        return writer;
     }
 
     boolean isReused() {

@@ -16,7 +16,6 @@ import java.net.SocketAddress;
 import java.util.Iterator;
 import org.apache.hc.client5.http.io.HttpClientConnectionOperator;
 import org.apache.hc.client5.http.io.ManagedHttpClientConnection;
-import org.apache.hc.core5.http.ClassicHttpRequest;
 import org.apache.hc.core5.http.HttpException;
 import org.apache.hc.core5.http.HttpHost;
 import org.apache.hc.core5.http.io.SocketConfig;
@@ -102,13 +101,9 @@ final class Dialer implements HttpClientConnectionOperator {
     }
 
     private static void tunnel(Connection connection, ProxyServer proxy, Origin target) throws IOException {
-        ClassicHttpRequest connect = new BasicClassicHttpRequest("CONNECT", null, null, target.hostAndPort());
-        connect.addHeader("Host", target.hostAndPort());
-        if (proxy.authorization() != null) {
-            connect.addHeader("Proxy-Authorization", proxy.authorization());
-        }
+        connection.writer().composeTunnel(target, proxy.authorization());
         try {
-            connection.sendRequestHeader(connect);
+            connection.sendRequestHeader(new BasicClassicHttpRequest("CONNECT", "/"));
             connection.flush();
             int status = Sender.finalResponse(connection).getCode();
             if (status >= 300) {

@@ -1,34 +1,92 @@
 package dev.curfew.internal.engine;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNullElse;
+import static org.springframework.http.HttpHeaders.CONNECTION;
+import static org.springframework.http.HttpHeaders.CONTENT_LENGTH;
+import static org.springframework.http.HttpHeaders.EXPECT;
+import static org.springframework.http.HttpHeaders.HOST;
+import static org.springframework.http.HttpHeaders.PROXY_AUTHORIZATION;
+import static org.springframework.http.HttpHeaders.TRANSFER_ENCODING;
 
+import dev.curfew.Request;
+import dev.curfew.internal.http.Origin;
+import dev.curfew.internal.net.ProxyServer;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.util.Iterator;
 import org.apache.hc.core5.http.ClassicHttpRequest;
 import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.HttpRequest;
 import org.apache.hc.core5.http.io.HttpMessageWriter;
 import org.apache.hc.core5.http.io.SessionOutputBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Writes the head of a request in one piece. HttpClient's writer filters each character twice, which a token of a kilobyte
- * makes costly, and {@link dev.curfew.Request} has already refused or encoded all that it would replace.
+ * Puts the head of a request together, and writes it in one piece when the connection is told to send. HttpClient's writer
+ * filters each character twice, which a token of a kilobyte makes costly, and {@link Request} has already refused or encoded
+ * all that it would replace.
  */
 final class HeadWriter implements HttpMessageWriter<ClassicHttpRequest> {
 
     private final StringBuilder head = new StringBuilder();
 
-    @Override
-    public void write(ClassicHttpRequest request, SessionOutputBuffer buffer, OutputStream out) throws IOException {
-        head.setLength(0);
-        head.append(request.getMethod())
-                .append(' ')
-                .append(request.getRequestUri())
-                .append(" HTTP/1.1\r\n");
-        for (Iterator<Header> all = request.headerIterator(); all.hasNext(); ) {
-            Header header = all.next();
-            head.append(header.getName()).append(": ").append(header.getValue()).append("\r\n");
+    /** {@code message} gives the host and the framing, which HttpClient has added to it by now. */
+    void compose(Exchange exchange, HttpRequest message) {
+        Request request = exchange.request();
+        String host = message.getFirstHeader(HOST).getValue();
+        String query = request.uri().getRawQuery();
+        String target = query == null ? message.getPath() : message.getPath() + "?" + query;
+        ProxyServer proxy = exchange.proxy();
+        if (proxy != null && proxy.forwards(exchange.target())) {
+            target = "http://" + host + target;
+            if (proxy.authorization() != null) {
+                request = request.withHeader(PROXY_AUTHORIZATION, proxy.authorization());
+            }
         }
+        begin(message.getMethod(), target, requireNonNullElse(request.header(HOST), host));
+        request.forEachHeader(this::addOwn);
+        add(message.getFirstHeader(CONTENT_LENGTH));
+        add(message.getFirstHeader(TRANSFER_ENCODING));
+        if (request.header(CONNECTION) == null) {
+            add(CONNECTION, "keep-alive");
+        }
+    }
+
+    void composeTunnel(Origin target, @Nullable String proxyAuthorization) {
+        begin("CONNECT", target.hostAndPort(), target.hostAndPort());
+        if (proxyAuthorization != null) {
+            add(PROXY_AUTHORIZATION, proxyAuthorization);
+        }
+    }
+
+    private void begin(String method, String target, String host) {
+        head.setLength(0);
+        head.append(method).append(' ').append(target).append(" HTTP/1.1\r\n");
+        add(HOST, host); // first, as RFC 9110 asks in section 7.2
+    }
+
+    private void addOwn(String name, String value) {
+        // How a body is framed is the connection's business; a wrong hand-set value would corrupt it.
+        if (!name.equalsIgnoreCase(CONTENT_LENGTH)
+                && !name.equalsIgnoreCase(TRANSFER_ENCODING)
+                && !name.equalsIgnoreCase(EXPECT)
+                && !name.equalsIgnoreCase(HOST)) {
+            add(name, value);
+        }
+    }
+
+    private void add(@Nullable Header header) {
+        if (header != null) {
+            add(header.getName(), header.getValue());
+        }
+    }
+
+    private void add(String name, String value) {
+        head.append(name).append(": ").append(value).append("\r\n");
+    }
+
+    @Override
+    public void write(ClassicHttpRequest message, SessionOutputBuffer buffer, OutputStream out) throws IOException {
         buffer.write(head.append("\r\n").toString().getBytes(ISO_8859_1), out);
     }
 }

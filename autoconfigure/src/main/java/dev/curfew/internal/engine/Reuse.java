@@ -1,10 +1,12 @@
 package dev.curfew.internal.engine;
 
+import static org.springframework.http.HttpHeaders.CONNECTION;
+
+import dev.curfew.Request;
 import java.util.Iterator;
 import org.apache.hc.client5.http.impl.DefaultClientConnectionReuseStrategy;
 import org.apache.hc.core5.http.ConnectionReuseStrategy;
 import org.apache.hc.core5.http.Header;
-import org.apache.hc.core5.http.HttpMessage;
 import org.apache.hc.core5.http.HttpRequest;
 import org.apache.hc.core5.http.HttpResponse;
 import org.apache.hc.core5.http.HttpVersion;
@@ -15,21 +17,25 @@ final class Reuse implements ConnectionReuseStrategy {
 
     @Override
     public boolean keepAlive(HttpRequest request, HttpResponse response, HttpContext context) {
-        return (response.getCode() != 204
-                        && HttpVersion.HTTP_1_1.equals(response.getVersion())
-                        && response.countHeaders("Content-Length") == 1
-                        && isPlain(response)
-                        && isPlain(request))
-                || DefaultClientConnectionReuseStrategy.INSTANCE.keepAlive(request, response, context);
+        Request own = Exchange.of(context).request();
+        if (own.header(CONNECTION) != null) {
+            request.setHeader(CONNECTION, String.join(",", own.headers().getOrEmpty(CONNECTION)));
+        } else if (response.getCode() != 204
+                && HttpVersion.HTTP_1_1.equals(response.getVersion())
+                && response.countHeaders("Content-Length") == 1
+                && isPlain(response)) {
+            return true;
+        }
+        return DefaultClientConnectionReuseStrategy.INSTANCE.keepAlive(request, response, context);
     }
 
-    private static boolean isPlain(HttpMessage message) {
-        for (Iterator<Header> all = message.headerIterator(); all.hasNext(); ) {
+    private static boolean isPlain(HttpResponse response) {
+        for (Iterator<Header> all = response.headerIterator(); all.hasNext(); ) {
             Header header = all.next();
             String name = header.getName();
             if (name.equalsIgnoreCase("Transfer-Encoding")
                     || name.equalsIgnoreCase("Proxy-Connection")
-                    || (name.equalsIgnoreCase("Connection") && !"keep-alive".equalsIgnoreCase(header.getValue()))) {
+                    || (name.equalsIgnoreCase(CONNECTION) && !"keep-alive".equalsIgnoreCase(header.getValue()))) {
                 return false;
             }
         }

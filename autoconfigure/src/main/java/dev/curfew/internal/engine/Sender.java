@@ -56,7 +56,7 @@ final class Sender extends HttpRequestExecutor {
                 throw new StaleConnection(false);
             }
         }
-        Messages.addQuery(exchange.request(), request);
+        connection.writer().compose(exchange, request);
         exchange.begin(connection);
         long readBefore = connection.headBytesRead();
         try {
