@@ -19,6 +19,7 @@ final class Reuse implements ConnectionReuseStrategy {
     public boolean keepAlive(HttpRequest request, HttpResponse response, HttpContext context) {
         Request own = Exchange.of(context).request();
         if (own.header(CONNECTION) != null) {
+            // HttpClient's message lacks the request's own headers, and this one may say "close".
             request.setHeader(CONNECTION, String.join(",", own.headers().getOrEmpty(CONNECTION)));
         } else if (response.getCode() != 204
                 && HttpVersion.HTTP_1_1.equals(response.getVersion())
