@@ -39,8 +39,9 @@ final class HeadWriter implements HttpMessageWriter<ClassicHttpRequest> {
         ProxyServer proxy = exchange.proxy();
         if (proxy != null && proxy.forwards(exchange.target())) {
             target = "http://" + host + target;
-            if (proxy.authorization() != null) {
-                request = request.withHeader(PROXY_AUTHORIZATION, proxy.authorization());
+            String authorization = proxy.authorization();
+            if (authorization != null) {
+                request = request.withHeader(PROXY_AUTHORIZATION, authorization);
             }
         }
         begin(message.getMethod(), target, requireNonNullElse(request.header(HOST), host));
