@@ -7,7 +7,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.TreeMap;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
@@ -61,6 +63,10 @@ final class Contest {
             }
         }
         return rounds;
+    }
+
+    static Map<Integer, List<Round>> byThreads(List<Round> rounds) {
+        return rounds.stream().collect(Collectors.groupingBy(Round::threads, TreeMap::new, Collectors.toList()));
     }
 
     static double median(List<Round> rounds, ToDoubleFunction<Round> figure) {

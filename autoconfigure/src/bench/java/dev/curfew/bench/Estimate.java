@@ -14,7 +14,7 @@ import java.util.function.ToDoubleFunction;
 record Estimate(DoubleSummaryStatistics forks, double margin) {
 
     /** Student's t for a two-sided interval, by the number of forks. */
-    private static final Map<Integer, Double> T = Map.of(6, 2.571, 21, 2.086, 48, 2.012);
+    private static final Map<Integer, Double> T = Map.of(6, 2.571, 21, 2.086, 96, 1.985);
 
     static Estimate of(List<Round> rounds, ToDoubleFunction<Round> percentage) {
         double[] medians = Contest.mediansOfForks(rounds, percentage).toArray();

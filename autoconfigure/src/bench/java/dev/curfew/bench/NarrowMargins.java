@@ -10,12 +10,14 @@ final class NarrowMargins {
 
     private NarrowMargins() {}
 
-    /** What a token and three interceptors cost on the one-thread GET. */
+    /** What a token and three interceptors cost on the small GET, where a call has the least else to do. */
     static void overhead() throws Exception {
-        Estimate lost = Estimate.of(
-                Contest.run(List.of(Peer.CURFEW, Peer.LOADED), "get", 48, 1),
-                round -> 100 * (1 - round.share(Peer.LOADED, Peer.CURFEW)));
-        System.out.printf("%n%s, calls a second lost: %s%n", Peer.LOADED, lost);
+        Contest.byThreads(Contest.run(List.of(Peer.CURFEW, Peer.LOADED), "get", 96, 1, 16))
+                .forEach((threads, rounds) -> System.out.printf(
+                        "%s, calls a second lost, threads %d: %s%n",
+                        Peer.LOADED,
+                        threads,
+                        Estimate.of(rounds, round -> 100 * (1 - round.share(Peer.LOADED, Peer.CURFEW)))));
     }
 
     /** Whether Curfew is ahead on the 16-thread download, where every client mostly copies memory. */

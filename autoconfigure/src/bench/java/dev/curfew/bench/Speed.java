@@ -7,7 +7,6 @@ import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.TreeMap;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 
@@ -27,8 +26,7 @@ final class Speed {
         System.out.printf(
                 "%n| %s | threads | calls/s | share of HttpClient 5 (range of forks) | p99 ms | CPU us/call | bytes/call |%n|---|--:|--:|--:|--:|--:|--:|%n",
                 scenario);
-        Map<Integer, List<Round>> byThreads =
-                rounds.stream().collect(Collectors.groupingBy(Round::threads, TreeMap::new, Collectors.toList()));
+        Map<Integer, List<Round>> byThreads = Contest.byThreads(rounds);
         byThreads.values().forEach(these -> PEERS.forEach(peer -> print(peer, these)));
         System.out.println();
         byThreads.forEach((threads, these) -> System.out.printf(
