@@ -1,20 +1,15 @@
 package dev.curfew.bench;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.curfew.bench.Contest.Round;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.function.ToDoubleFunction;
+import org.apache.commons.math3.distribution.TDistribution;
 
 /** The mean of a percentage, with its 95% interval. Each fork counts once, because its rounds share their compiled code. */
 record Estimate(DoubleSummaryStatistics forks, double margin) {
-
-    /** Student's t for a two-sided interval, by the number of forks. */
-    private static final Map<Integer, Double> T = Map.of(6, 2.571, 21, 2.086, 96, 1.985);
 
     static Estimate of(List<Round> rounds, ToDoubleFunction<Round> percentage) {
         double[] medians = Contest.mediansOfForks(rounds, percentage).toArray();
@@ -22,7 +17,7 @@ record Estimate(DoubleSummaryStatistics forks, double margin) {
         double squares = Arrays.stream(medians)
                 .map(each -> Math.pow(each - forks.getAverage(), 2))
                 .sum();
-        double t = requireNonNull(T.get(medians.length), "t for this many forks");
+        double t = new TDistribution(medians.length - 1).inverseCumulativeProbability(0.975);
         return new Estimate(forks, t * Math.sqrt(squares / (medians.length - 1) / medians.length));
     }
 
