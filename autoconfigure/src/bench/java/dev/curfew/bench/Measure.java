@@ -15,6 +15,7 @@ public final class Measure {
             switch (part) {
                 case "get", "post", "tls", "download" -> Speed.run(part);
                 case "overhead" -> NarrowMargins.overhead();
+                case "post-overhead" -> NarrowMargins.postOverhead();
                 case "lead" -> NarrowMargins.lead();
                 case "stalls" -> StallTable.run();
                 case "lateness" -> Lateness.run();

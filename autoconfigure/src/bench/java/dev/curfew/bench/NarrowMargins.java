@@ -12,7 +12,16 @@ final class NarrowMargins {
 
     /** What a token and three interceptors cost on the small GET, where a call has the least else to do. */
     static void overhead() throws Exception {
-        Contest.byThreads(Contest.run(List.of(Peer.CURFEW, Peer.LOADED), "get", 96, 1, 16))
+        printOverhead("get", 96);
+    }
+
+    /** The same on the POST, where an interceptor also stops a body's array from being used again. */
+    static void postOverhead() throws Exception {
+        printOverhead("post", 36);
+    }
+
+    private static void printOverhead(String scenario, int forks) throws Exception {
+        Contest.byThreads(Contest.run(List.of(Peer.CURFEW, Peer.LOADED), scenario, forks, 1, 16))
                 .forEach((threads, rounds) -> System.out.printf(
                         "%s, calls a second lost, threads %d: %s%n",
                         Peer.LOADED,
