@@ -1,24 +1,20 @@
 package dev.curfew.bench;
 
 import dev.curfew.bench.Contest.Round;
-import java.util.Arrays;
-import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.ToDoubleFunction;
 import org.apache.commons.math3.distribution.TDistribution;
+import org.apache.commons.math3.stat.descriptive.SummaryStatistics;
 
 /** The mean of a percentage, with its 95% interval. Each fork counts once, because its rounds share their compiled code. */
-record Estimate(DoubleSummaryStatistics forks, double margin) {
+record Estimate(SummaryStatistics forks, double margin) {
 
     static Estimate of(List<Round> rounds, ToDoubleFunction<Round> percentage) {
-        double[] medians = Contest.mediansOfForks(rounds, percentage).toArray();
-        DoubleSummaryStatistics forks = Arrays.stream(medians).summaryStatistics();
-        double squares = Arrays.stream(medians)
-                .map(each -> Math.pow(each - forks.getAverage(), 2))
-                .sum();
-        double t = new TDistribution(medians.length - 1).inverseCumulativeProbability(0.975);
-        return new Estimate(forks, t * Math.sqrt(squares / (medians.length - 1) / medians.length));
+        SummaryStatistics forks = new SummaryStatistics();
+        Contest.mediansOfForks(rounds, percentage).forEach(forks::addValue);
+        double t = new TDistribution((double) forks.getN() - 1).inverseCumulativeProbability(0.975);
+        return new Estimate(forks, t * Math.sqrt(forks.getVariance() / forks.getN()));
     }
 
     @Override
@@ -26,9 +22,9 @@ record Estimate(DoubleSummaryStatistics forks, double margin) {
         return String.format(
                 Locale.ROOT,
                 "%.1f%% (95%% interval %.1f to %.1f; forks from %.1f to %.1f)",
-                forks.getAverage(),
-                forks.getAverage() - margin,
-                forks.getAverage() + margin,
+                forks.getMean(),
+                forks.getMean() - margin,
+                forks.getMean() + margin,
                 forks.getMin(),
                 forks.getMax());
     }
