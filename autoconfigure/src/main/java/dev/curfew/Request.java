@@ -20,21 +20,29 @@ public final class Request {
     private final URI uri;
     // Names and values in turn. Each step may copy the request, and copying an HttpHeaders costs ten times as much.
     private final String[] headers;
+    // The bit() of each name. A call looks for several headers that it seldom has, and this spares it the search.
+    private final int present;
     private final @Nullable RequestBody body;
     private final Map<String, Object> attributes;
 
     private Request(
-            HttpMethod method, URI uri, String[] headers, @Nullable RequestBody body, Map<String, Object> attributes) {
+            HttpMethod method,
+            URI uri,
+            String[] headers,
+            int present,
+            @Nullable RequestBody body,
+            Map<String, Object> attributes) {
         this.method = method;
         this.uri = uri;
         this.headers = headers;
+        this.present = present;
         this.body = body;
         this.attributes = attributes;
     }
 
     /** A request with no headers and no body. */
     public static Request of(HttpMethod method, URI uri) {
-        return new Request(checked(method), Urls.encoded(uri), new String[0], null, Map.of());
+        return new Request(checked(method), Urls.encoded(uri), new String[0], 0, null, Map.of());
     }
 
     /** The method. */
@@ -49,6 +57,9 @@ public final class Request {
 
     /** The first value of a header, whatever its case, or null. */
     public @Nullable String header(String name) {
+        if ((present & bit(name)) == 0) {
+            return null;
+        }
         for (int i = 0; i < headers.length; i += 2) {
             if (headers[i].equalsIgnoreCase(name)) {
                 return headers[i + 1];
@@ -83,7 +94,7 @@ public final class Request {
 
     /** Replaces the method. */
     public Request withMethod(HttpMethod method) {
-        return new Request(checked(method), uri, headers, body, attributes);
+        return new Request(checked(method), uri, headers, present, body, attributes);
     }
 
     /**
@@ -91,7 +102,7 @@ public final class Request {
      * foreign origins still hold.
      */
     public Request withUri(URI uri) {
-        return new Request(method, Urls.encoded(uri), headers, body, attributes);
+        return new Request(method, Urls.encoded(uri), headers, present, body, attributes);
     }
 
     /** Sets a query parameter, encoded once, in place of those of that name. Null removes them. */
@@ -115,38 +126,45 @@ public final class Request {
         String[] copy = Arrays.copyOf(headers, headers.length + 2);
         copy[headers.length] = name;
         copy[headers.length + 1] = value;
-        return new Request(method, uri, copy, body, attributes);
+        return new Request(method, uri, copy, present | bit(name), body, attributes);
     }
 
     /** Removes the headers whose names match. */
     public Request withoutHeaders(Predicate<String> names) {
         String[] kept = new String[headers.length];
         int size = 0;
+        int bits = 0;
         for (int i = 0; i < headers.length; i += 2) {
             if (!names.test(headers[i])) {
+                bits |= bit(headers[i]);
                 kept[size++] = headers[i];
                 kept[size++] = headers[i + 1];
             }
         }
-        return new Request(method, uri, Arrays.copyOf(kept, size), body, attributes);
+        return new Request(method, uri, Arrays.copyOf(kept, size), bits, body, attributes);
     }
 
     /** Replaces or removes the body. {@code Content-Type} stays as it is. */
     public Request withBody(@Nullable RequestBody body) {
-        return new Request(method, uri, headers, body, attributes);
+        return new Request(method, uri, headers, present, body, attributes);
     }
 
     /** Sets an attribute for the interceptors further in. */
     public Request withAttribute(String name, Object value) {
         Map<String, Object> copy = new HashMap<>(attributes);
         copy.put(name, value);
-        return new Request(method, uri, headers, body, Map.copyOf(copy));
+        return new Request(method, uri, headers, present, body, Map.copyOf(copy));
     }
 
     /** The method and URL, with query values masked. */
     @Override
     public String toString() {
         return method + " " + Urls.mask(uri);
+    }
+
+    /** Names can share one. Case makes no difference, since a letter's cases are 32 apart and a shift wraps at 32. */
+    private static int bit(String name) {
+        return name.isEmpty() ? 0 : 1 << (name.length() + name.charAt(0));
     }
 
     private static HttpMethod checked(HttpMethod method) {

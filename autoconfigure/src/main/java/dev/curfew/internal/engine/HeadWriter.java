@@ -45,7 +45,12 @@ final class HeadWriter implements HttpMessageWriter<ClassicHttpRequest> {
             }
         }
         begin(message.getMethod(), target, requireNonNullElse(request.header(HOST), host));
-        request.forEachHeader(this::addOwn);
+        // How a body is framed is the connection's business; a wrong hand-set value would corrupt it.
+        request.withHeader(HOST, null)
+                .withHeader(CONTENT_LENGTH, null)
+                .withHeader(TRANSFER_ENCODING, null)
+                .withHeader(EXPECT, null)
+                .forEachHeader(this::add);
         add(message.getFirstHeader(CONTENT_LENGTH));
         add(message.getFirstHeader(TRANSFER_ENCODING));
         if (request.header(CONNECTION) == null) {
@@ -64,16 +69,6 @@ final class HeadWriter implements HttpMessageWriter<ClassicHttpRequest> {
         head.setLength(0);
         head.append(method).append(' ').append(target).append(" HTTP/1.1\r\n");
         add(HOST, host); // first, as RFC 9110 asks in section 7.2
-    }
-
-    private void addOwn(String name, String value) {
-        // How a body is framed is the connection's business; a wrong hand-set value would corrupt it.
-        if (!name.equalsIgnoreCase(CONTENT_LENGTH)
-                && !name.equalsIgnoreCase(TRANSFER_ENCODING)
-                && !name.equalsIgnoreCase(EXPECT)
-                && !name.equalsIgnoreCase(HOST)) {
-            add(name, value);
-        }
     }
 
     private void add(@Nullable Header header) {
