@@ -2,7 +2,6 @@ package dev.curfew;
 
 import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.failureOf;
-import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
@@ -15,6 +14,8 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.util.Assert;
 
 /** A thread local that the application has registered with Micrometer follows a call to the threads that work for it. */
@@ -27,9 +28,14 @@ class ContextPropagationTest extends Rig {
 
     @BeforeEach
     void registerTheTenant() {
-        ContextRegistry.getInstance().registerThreadLocalAccessor("tenant", TENANT::get, this::enter, TENANT::remove);
+        ContextRegistry.getInstance().registerThreadLocalAccessor("tenant", this::read, this::enter, TENANT::remove);
         closing(() -> ContextRegistry.getInstance().removeThreadLocalAccessor("tenant"));
         closing(TENANT::remove);
+    }
+
+    private String read() {
+        Assert.state(!"unreadable".equals(TENANT.get()), GONE);
+        return TENANT.get();
     }
 
     private void enter(String tenant) {
@@ -81,20 +87,31 @@ class ContextPropagationTest extends Rig {
         assertThat(api.get("/").fetch(String.class)).isEqualTo("acme");
     }
 
-    @Test
-    void aValueThatCannotBeRestoredFailsAnAsynchronousCallWithTheCause() {
+    @ParameterizedTest
+    @ValueSource(strings = {"unreadable", "removed"})
+    void aValueThatCannotBeCarriedFailsAnAsynchronousCallWithTheCause(String tenant) {
         CurfewClient api = client(echo);
-        TENANT.set("removed");
+        TENANT.set(tenant);
         assertThat(failureOf(api.get("/").sendAsync())).hasMessage(GONE);
         assertAllGivenBack(api);
     }
 
-    @Test
-    void andOneThatSharesAnExchange() {
-        CurfewClient api = client(echo, "coalesce=true");
-        TENANT.set("removed");
-        assertThat(catchThrowable(() -> api.get("/").timeout(ofSeconds(10)).fetch(String.class)))
-                .hasMessage(GONE);
+    @ParameterizedTest
+    @ValueSource(strings = {"unreadable", "removed"})
+    void andOneThatSharesAnExchangeButNotTheNextOne(String tenant) {
+        CurfewClient api = client(server(request -> request.reply(200, "ok")), "coalesce=true", "call-timeout=10s");
+        TENANT.set(tenant);
+        assertThat(catchThrowable(() -> api.get("/").fetch(String.class))).hasMessage(GONE);
+        TENANT.set("acme");
+        assertThat(api.get("/").fetch(String.class)).isEqualTo("ok");
         assertAllGivenBack(api);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"unreadable", "removed"})
+    void butNotOneThatNeedsNoHedge(String tenant) {
+        CurfewClient api = client(server(request -> request.reply(200, "ok")), "hedge-after=10s");
+        TENANT.set(tenant);
+        assertThat(api.get("/").fetch(String.class)).isEqualTo("ok");
     }
 }

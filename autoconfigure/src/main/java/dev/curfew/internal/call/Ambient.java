@@ -57,7 +57,7 @@ public final class Ambient {
         }
     }
 
-    /** Runs a task that others wait for. If the application's context cannot be restored, {@code failed} must tell them. */
+    /** Runs a task that others wait for. If the application's context cannot be carried, {@code failed} must tell them. */
     public void run(Runnable task, Consumer<Throwable> failed) {
         try {
             run(task);
@@ -99,9 +99,16 @@ public final class Ambient {
         private static final ContextSnapshotFactory SNAPSHOTS =
                 ContextSnapshotFactory.builder().clearMissing(true).build();
 
+        /** A value that cannot be read fails the task, like one that cannot be restored, so its owner cleans up once. */
         static UnaryOperator<Runnable> capture() {
-            ContextSnapshot snapshot = SNAPSHOTS.captureAll();
-            return snapshot::wrap;
+            try {
+                ContextSnapshot snapshot = SNAPSHOTS.captureAll();
+                return snapshot::wrap;
+            } catch (RuntimeException | Error e) {
+                return task -> {
+                    throw e;
+                };
+            }
         }
     }
 }
