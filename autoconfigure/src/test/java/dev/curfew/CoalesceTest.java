@@ -233,6 +233,17 @@ class CoalesceTest extends Rig {
         assertThat(server.count()).isEqualTo(2);
     }
 
+    @ParameterizedTest
+    @CsvSource({"GET, 3", "PUT, 1"})
+    void aSharedExchangeThatWasSentIsRetriedOnlyIfItsMethodMayBe(String methods, int requests) {
+        Server server = server(Conversation::reset);
+        CurfewClient api =
+                client(server, "coalesce=true", "retry.max-retries=2", "retry.backoff=1ms", "retry.methods=" + methods);
+        api.intercept(Interceptor.perAttempt((request, chain) -> chain.proceed(request)));
+        assertThat(catchThrowable(() -> api.get("/").fetch(String.class))).isInstanceOf(NetworkException.class);
+        assertThat(server.count()).isEqualTo(requests);
+    }
+
     @Test
     void aSharedFailureWithAnEndlessBodyIsStillAStatus() {
         CurfewClient api = client(server(request -> request.endless(500, 0)), "coalesce=true");

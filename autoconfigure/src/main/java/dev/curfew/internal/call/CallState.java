@@ -74,6 +74,9 @@ public final class CallState {
     /** Takes over what a call that served this one has done. */
     public void adopt(CallState other) {
         countAttempts(other.attempts());
+        if (other.requestsWritten() > 0) {
+            countRequestWritten();
+        }
         if (other.revalidated) {
             markRevalidated();
         }
