@@ -271,4 +271,28 @@ class CoalesceTest extends Rig {
         answer.countDown();
         assertThat(Calls.all(calls).join()).containsExactly("user=a", "user=b");
     }
+
+    @ParameterizedTest
+    @CsvSource({"user, 4 null", "unknown, 2 user=a"})
+    void deletingACookieIsAChangeOnlyIfTheJarHadIt(String deleted, String expected) {
+        Server server = server(request -> {
+            switch (request.target()) {
+                case "/login" -> request.reply(200, "", "Set-Cookie: user=a");
+                case "/delete" -> request.reply(200, "", "Set-Cookie: " + deleted + "=; Max-Age=0");
+                default -> {
+                    awaitLatch(answer);
+                    request.reply(200, request.number() + " " + request.header("Cookie"));
+                }
+            }
+        });
+        CurfewClient api = client(server, "coalesce=true", "cookies.enabled=true");
+        api.get("/login").send();
+        CompletableFuture<String> before = joined(() -> api.get("/me").fetch(String.class));
+        eventually(() -> assertThat(server.count()).isEqualTo(2));
+        api.get("/delete").send();
+        CompletableFuture<String> after = joined(() -> api.get("/me").fetch(String.class));
+        answer.countDown();
+        assertThat(before.join()).isEqualTo("2 user=a");
+        assertThat(after.join()).isEqualTo(expected);
+    }
 }

@@ -189,15 +189,18 @@ class CookiesTest extends Rig {
     }
 
     @Test
-    void aFullJarDropsItsOldestCookies() {
+    void aFullJarDropsItsOldestCookiesButNotForAnExpiredOne() {
         Server server = server(request -> request.reply(
                 200,
                 "",
-                IntStream.range(0, request.target().equals("/fill") ? 250 : 0)
-                        .mapToObj(i -> "Set-Cookie: c" + request.number() + "-" + i + "=1; Path=/in")
-                        .toArray(String[]::new)));
+                request.target().equals("/fill")
+                        ? IntStream.range(0, 250)
+                                .mapToObj(i -> "Set-Cookie: c" + request.number() + "-" + i + "=1; Path=/in")
+                                .toArray(String[]::new)
+                        : new String[] {"Set-Cookie: unknown=; Max-Age=0"}));
         CurfewClient api = client(server, "cookies.enabled=true");
         IntStream.range(0, 13).forEach(i -> api.get("/fill").send());
+        api.get("/logout").send();
         api.get("/in").send();
         assertThat(server.last().header("Cookie").split("; ")).hasSize(3000).startsWith("c2-0=1");
     }

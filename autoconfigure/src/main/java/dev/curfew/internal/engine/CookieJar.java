@@ -59,8 +59,14 @@ public final class CookieJar {
     }
 
     private synchronized void put(Cookie cookie) {
+        if (cookie.hasExpired(Instant.now())) {
+            if (cookies.remove(cookie.key()) != null) {
+                version = version + 1;
+            }
+            return;
+        }
         Cookie before = cookies.put(cookie.key(), cookie);
-        if (before == null || !before.value().equals(cookie.value()) || cookie.hasExpired(Instant.now())) {
+        if (before == null || !before.value().equals(cookie.value())) {
             version = version + 1;
         }
         if (cookies.size() > MAX_COOKIES) {
