@@ -6,6 +6,7 @@ import static java.time.Duration.ofMillis;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.sun.management.UnixOperatingSystemMXBean;
 import dev.curfew.Call;
 import dev.curfew.CallTimeoutException;
 import dev.curfew.CurfewClient;
@@ -226,7 +227,17 @@ public final class Soak extends Rig {
         return List.of(
                 ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() >> 10,
                 (long) ManagementFactory.getThreadMXBean().getThreadCount(),
-                ((com.sun.management.UnixOperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean())
-                        .getOpenFileDescriptorCount());
+                descriptors());
+    }
+
+    /** The lowest of several counts, since the JVM opens its cgroup's files for an instant whenever it checks its limits. */
+    private static long descriptors() {
+        UnixOperatingSystemMXBean system = (UnixOperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean();
+        long lowest = Long.MAX_VALUE;
+        for (int i = 0; i < 10; i++) {
+            lowest = Math.min(lowest, system.getOpenFileDescriptorCount());
+            pause(20);
+        }
+        return lowest;
     }
 }
