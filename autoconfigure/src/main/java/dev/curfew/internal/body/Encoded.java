@@ -1,7 +1,6 @@
 package dev.curfew.internal.body;
 
 import dev.curfew.RequestBody;
-import java.io.Closeable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
@@ -18,7 +17,7 @@ public record Encoded(
         String contentType,
         HttpHeaders headers,
         @Nullable String filename,
-        List<Closeable> streams) {
+        List<OneShot> streams) {
 
     static Encoded of(byte[] bytes, String contentType) {
         return new Encoded(RequestBody.of(bytes), contentType, HttpHeaders.EMPTY, null, List.of());

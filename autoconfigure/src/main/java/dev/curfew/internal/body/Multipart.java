@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.curfew.RequestBody;
 import dev.curfew.internal.http.HeaderRules;
-import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.security.SecureRandom;
@@ -23,7 +22,7 @@ final class Multipart implements RequestBody {
     private final String boundary = "----CurfewBoundary" + HexFormat.of().toHexDigits(RANDOM.nextLong())
             + HexFormat.of().toHexDigits(RANDOM.nextInt());
     private final List<RequestBody> pieces = new ArrayList<>();
-    private final List<Closeable> streams = new ArrayList<>();
+    private final List<OneShot> streams = new ArrayList<>();
 
     void addText(String name, String value) {
         add(name, null, HttpHeaders.EMPTY, RequestBody.of(value.getBytes(UTF_8)));

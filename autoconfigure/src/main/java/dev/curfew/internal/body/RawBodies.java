@@ -6,7 +6,6 @@ import static java.util.Objects.requireNonNullElse;
 import dev.curfew.RequestBody;
 import dev.curfew.internal.http.CallbackBody;
 import java.io.ByteArrayInputStream;
-import java.io.Closeable;
 import java.io.File;
 import java.io.FileInputStream;
 import java.io.IOException;
@@ -17,7 +16,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.io.AbstractResource;
 import org.springframework.core.io.InputStreamResource;
@@ -51,7 +49,7 @@ final class RawBodies {
                 buffer.duplicate().get(bytes);
                 return of(bytes, declaredLength);
             } else if (value instanceof MultipartFile upload) {
-                return file(new Streamed(upload, upload.getSize(), true), upload.getOriginalFilename(), List.of())
+                return repeatable(upload, upload.getSize(), upload.getOriginalFilename())
                         .withContentType(upload.getContentType());
             } else if (value instanceof RequestBody body) {
                 return file(body, null, List.of());
@@ -63,26 +61,23 @@ final class RawBodies {
                 if (attributes.isDirectory() || !Files.isReadable(path)) {
                     throw new IOException(path + " is not a readable file");
                 }
-                boolean regular = attributes.isRegularFile();
-                return file(
-                        new Streamed(
-                                () -> Files.newInputStream(path),
-                                regular ? attributes.size() : declaredLength,
-                                regular),
-                        String.valueOf(path.getFileName()),
-                        List.of());
+                InputStreamSource source = () -> Files.newInputStream(path);
+                String name = String.valueOf(path.getFileName());
+                return attributes.isRegularFile()
+                        ? repeatable(source, attributes.size(), name)
+                        : once(new OneShot(source), declaredLength, name);
             } else if (value instanceof InputStream stream) {
-                return file(new Streamed(() -> stream, lengthOf(stream, declaredLength), false), null, List.of(stream));
+                return once(OneShot.opened(stream), lengthOf(stream, declaredLength), null);
             } else if (value instanceof Resource resource) {
                 // Asked for its length, a stream's resource would count its way through the stream.
                 boolean unknown = resource instanceof InputStreamResource
                         && requireNonNull(ReflectionUtils.findMethod(resource.getClass(), "contentLength"))
                                         .getDeclaringClass()
                                 == AbstractResource.class;
-                return file(
-                        new Streamed(resource, unknown ? declaredLength : resource.contentLength(), !resource.isOpen()),
-                        resource.getFilename(),
-                        List.of());
+                long length = unknown ? declaredLength : resource.contentLength();
+                return resource.isOpen()
+                        ? once(new OneShot(resource), length, resource.getFilename())
+                        : repeatable(resource, length, resource.getFilename());
             }
             return null;
         } catch (IOException e) {
@@ -97,7 +92,15 @@ final class RawBodies {
         return stream.getClass() == ByteArrayInputStream.class ? stream.available() : declared;
     }
 
-    private static Encoded file(RequestBody body, @Nullable String name, List<Closeable> streams) {
+    private static Encoded repeatable(InputStreamSource source, long length, @Nullable String name) {
+        return file(new Streamed(source, length, true), name, List.of());
+    }
+
+    private static Encoded once(OneShot source, long length, @Nullable String name) {
+        return file(new Streamed(source, length, false), name, List.of(source));
+    }
+
+    private static Encoded file(RequestBody body, @Nullable String name, List<OneShot> streams) {
         return new Encoded(
                 body,
                 MediaTypeFactory.getMediaType(name)
@@ -108,19 +111,10 @@ final class RawBodies {
                 streams);
     }
 
-    private record Streamed(InputStreamSource source, long contentLength, boolean repeatable, AtomicBoolean opened)
-            implements RequestBody {
-
-        Streamed(InputStreamSource source, long contentLength, boolean repeatable) {
-            this(source, contentLength, repeatable, new AtomicBoolean());
-        }
+    private record Streamed(InputStreamSource source, long contentLength, boolean repeatable) implements RequestBody {
 
         @Override
         public void writeTo(OutputStream out) throws IOException {
-            if (!repeatable && opened.getAndSet(true)) {
-                throw new IllegalStateException(
-                        "The body is a stream that has already been read. An interceptor that reads it must pass on RequestBody.of(bytes).");
-            }
             try (InputStream in = source.getInputStream()) {
                 byte[] buffer = new byte[(int) (contentLength < 0 ? 8192 : Math.min(contentLength + 1, 64 * 1024))];
                 for (int read = in.read(buffer); read >= 0; read = in.read(buffer)) {

@@ -7,6 +7,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.curfew.BodyTransformer;
 import dev.curfew.Request;
 import dev.curfew.internal.body.Encoded;
+import dev.curfew.internal.body.OneShot;
 import dev.curfew.internal.bridge.BridgedRequest;
 import dev.curfew.internal.call.CallOptions;
 import dev.curfew.internal.http.HeaderRules;
@@ -14,7 +15,6 @@ import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.http.Url;
 import dev.curfew.internal.http.Urls;
 import dev.curfew.internal.settings.ClientSettings;
-import java.io.Closeable;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -31,7 +31,7 @@ import org.springframework.util.LinkedCaseInsensitiveMap;
  *
  * @param streams the caller's streams, to close when the call ends
  */
-record Prepared(Request request, CallOptions options, List<Closeable> streams) {
+record Prepared(Request request, CallOptions options, List<OneShot> streams) {
 
     static Prepared of(
             DefaultClient client, Draft draft, CallOptions.Reading reading, List<BodyTransformer> transformers) {

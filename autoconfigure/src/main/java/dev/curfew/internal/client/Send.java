@@ -14,6 +14,7 @@ import dev.curfew.Registration;
 import dev.curfew.Response;
 import dev.curfew.ResponseException;
 import dev.curfew.StatusException;
+import dev.curfew.internal.body.OneShot;
 import dev.curfew.internal.bridge.Observer;
 import dev.curfew.internal.call.Abort;
 import dev.curfew.internal.call.Bodies;
@@ -21,7 +22,6 @@ import dev.curfew.internal.call.CallOptions;
 import dev.curfew.internal.call.CallState;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.http.Durations;
-import dev.curfew.internal.http.Streams;
 import io.micrometer.observation.Observation;
 import java.util.ArrayList;
 import java.util.List;
@@ -211,7 +211,13 @@ final class Send {
         call.root().mark(Abort.ENDED);
         call.root().runHooks();
         client.core.inFlight.remove(this); // the thread that aborted the call may not have come to it yet
-        prepared.streams().forEach(Streams::closeQuietly);
+        closeSources();
+    }
+
+    private void closeSources() {
+        for (OneShot source : prepared.streams()) {
+            source.close(call.root()::check);
+        }
     }
 
     private void release() {
@@ -221,7 +227,7 @@ final class Send {
         if (!ended
                 && !prepared.streams().isEmpty()
                 && !client.core.inFlight.drained().isDone()) {
-            call.workers().soon(() -> prepared.streams().forEach(Streams::closeQuietly));
+            call.workers().soon(this::closeSources);
         }
     }
 }
