@@ -36,9 +36,12 @@ final class Candidates {
             return Arrays.asList(APPLICATION_JSON, null);
         }
         MediaType declared = MediaType.parseMediaType(contentType);
-        return contentType.toLowerCase(Locale.ROOT).contains("json") // such as application/x-amz-json-1.1
-                ? Arrays.asList(declared, APPLICATION_JSON)
-                : Arrays.asList(declared);
+        return isJson(contentType) ? Arrays.asList(declared, APPLICATION_JSON) : Arrays.asList(declared);
+    }
+
+    /** Wide enough for such types as {@code application/x-amz-json-1.1}. */
+    static boolean isJson(String contentType) {
+        return contentType.toLowerCase(Locale.ROOT).contains("json");
     }
 
     private static MediaType in(Charset charset, MediaType type) {

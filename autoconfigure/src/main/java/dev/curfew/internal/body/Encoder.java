@@ -1,12 +1,15 @@
 package dev.curfew.internal.body;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.curfew.BodyTransformer;
+import dev.curfew.RequestBody;
 import dev.curfew.internal.http.Text;
 import java.lang.reflect.Type;
+import java.nio.charset.Charset;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -81,7 +84,18 @@ public final class Encoder {
                     ? form(value, null)
                     : multipart(asParts(map), null);
         }
-        return converters.write(value, requireNonNullElse(type, value.getClass()), contentType);
+        return convert(value, requireNonNullElse(type, value.getClass()), contentType);
+    }
+
+    /** Jackson writes only Unicode, so JSON in another charset is written in UTF-8 and then encoded anew. */
+    private Encoded convert(Object value, Type type, @Nullable String contentType) {
+        Charset charset = contentType != null && Candidates.isJson(contentType) ? Text.charsetOf(contentType) : UTF_8;
+        if (contentType == null || charset.equals(UTF_8)) {
+            return converters.write(value, type, contentType);
+        }
+        Encoded json = converters.write(value, type, Text.inUtf8(contentType));
+        byte[] bytes = Text.encode(new String(json.body().bytes(), UTF_8), charset);
+        return new Encoded(RequestBody.of(bytes), contentType, json.headers(), null, List.of());
     }
 
     /** Converts all but text into a part of its own, as Spring does, where {@code multipart(...)} would flatten it. */
@@ -104,7 +118,7 @@ public final class Encoder {
     }
 
     private Encoded multipart(Object value, @Nullable String contentType) {
-        Multipart multipart = new Multipart();
+        Multipart multipart = new Multipart(isMultipart(contentType) ? contentType : null);
         pairs.forEach(flattener.entries(value), (name, part) -> {
             if (part instanceof String text) {
                 multipart.addText(name, text);
@@ -122,7 +136,7 @@ public final class Encoder {
                 multipart.add(name, body(part, null, null, -1), HttpHeaders.EMPTY);
             }
         });
-        return multipart.finish(isMultipart(contentType) ? contentType : null);
+        return multipart.finish();
     }
 
     private static boolean isForm(@Nullable String contentType) {

@@ -1,13 +1,16 @@
 package dev.curfew.internal.body;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.curfew.RequestBody;
 import dev.curfew.internal.http.HeaderRules;
+import dev.curfew.internal.http.Text;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.charset.Charset;
 import java.security.SecureRandom;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -21,11 +24,25 @@ final class Multipart implements RequestBody {
 
     private final String boundary = "----CurfewBoundary" + HexFormat.of().toHexDigits(RANDOM.nextLong())
             + HexFormat.of().toHexDigits(RANDOM.nextInt());
+    private final String type;
+    private final Charset charset;
     private final List<RequestBody> pieces = new ArrayList<>();
     private final List<OneShot> streams = new ArrayList<>();
 
+    /** A hand-set multipart type keeps its subtype and parameters, but not a boundary. Its charset is that of the text. */
+    Multipart(@Nullable String handSetType) {
+        type = handSetType == null
+                ? MediaType.MULTIPART_FORM_DATA_VALUE
+                : handSetType.replaceAll("(?i);\\s*boundary=(\"[^\"]*\"|[^;]*)", "");
+        charset = Text.charsetOf(type);
+        if (!Arrays.equals(Text.encode(boundary, charset), boundary.getBytes(US_ASCII))) {
+            throw new IllegalArgumentException("A multipart body cannot be in " + charset
+                    + ", in which a server would not find its boundary; set a Content-Type with charset=UTF-8");
+        }
+    }
+
     void addText(String name, String value) {
-        add(name, null, HttpHeaders.EMPTY, RequestBody.of(value.getBytes(UTF_8)));
+        add(name, null, HttpHeaders.EMPTY, RequestBody.of(Text.encode(value, charset)));
     }
 
     /** The headers are the part's own, and may give it a file name. */
@@ -52,7 +69,7 @@ final class Multipart implements RequestBody {
             HeaderRules.check(header, value);
             head.append("\r\n").append(header).append(": ").append(value);
         }));
-        pieces.add(RequestBody.of(head.append("\r\n\r\n").toString().getBytes(UTF_8)));
+        pieces.add(RequestBody.of(Text.encode(head.append("\r\n\r\n"), charset)));
         pieces.add(content);
     }
 
@@ -61,12 +78,8 @@ final class Multipart implements RequestBody {
         return '"' + text.replace("\"", "%22").replace("\r", "%0D").replace("\n", "%0A") + '"';
     }
 
-    /** Ends the body. A hand-set multipart type keeps its subtype and parameters, but not a boundary. */
-    Encoded finish(@Nullable String handSetType) {
-        pieces.add(RequestBody.of(((pieces.isEmpty() ? "--" : "\r\n--") + boundary + "--\r\n").getBytes(UTF_8)));
-        String type = handSetType == null
-                ? MediaType.MULTIPART_FORM_DATA_VALUE
-                : handSetType.replaceAll("(?i);\\s*boundary=(\"[^\"]*\"|[^;]*)", "");
+    Encoded finish() {
+        pieces.add(RequestBody.of(((pieces.isEmpty() ? "--" : "\r\n--") + boundary + "--\r\n").getBytes(US_ASCII)));
         return new Encoded(this, type + "; boundary=" + boundary, HttpHeaders.EMPTY, null, streams);
     }
 
