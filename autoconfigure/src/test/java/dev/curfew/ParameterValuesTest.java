@@ -5,17 +5,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
+import com.fasterxml.jackson.annotation.JsonFormat;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.math.BigDecimal;
 import java.net.URLDecoder;
 import java.time.Duration;
+import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
 import java.time.YearMonth;
 import java.time.ZonedDateTime;
 import java.util.Arrays;
+import java.util.Calendar;
+import java.util.Date;
 import java.util.GregorianCalendar;
 import java.util.List;
 import java.util.Map;
@@ -69,6 +73,28 @@ class ParameterValuesTest extends Rig {
         CurfewClient api = client(server);
         assertThat(sent(api.get("/{v}", value).query("v", value))).isEqualTo("/" + text + "?v=" + text);
         assertThat(sent(api.get("/").query(new Holder(value)))).isEqualTo("/?v=" + text);
+    }
+
+    record Formatted(
+            @JsonFormat(pattern = "dd.MM.yyyy") LocalDate day,
+
+            @JsonFormat(pattern = "yyyy-MM-dd HH:mm", timezone = "GMT+8")
+            Date date,
+
+            @JsonFormat(pattern = "yyyy") Calendar calendar,
+            @JsonFormat(pattern = "MM/yyyy") List<Date> dates,
+            @JsonFormat(shape = JsonFormat.Shape.NUMBER) Date millis,
+            Date plain) {}
+
+    @Test
+    void aDateFollowsTheFormatThatItsPropertyAsksFor() {
+        ZonedDateTime time = ZonedDateTime.parse("2026-01-02T10:00Z");
+        Date date = Date.from(time.toInstant());
+        Formatted dates =
+                new Formatted(time.toLocalDate(), date, GregorianCalendar.from(time), List.of(date), date, date);
+        assertThat(sent(client(server).get("/").query(dates)))
+                .isEqualTo("/?day=02.01.2026&date=2026-01-02 18:00&calendar=2026&dates=01/2026&millis=1767348000000"
+                        + "&plain=2026-01-02T10:00:00Z");
     }
 
     @Test

@@ -27,7 +27,6 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.io.Resource;
 import org.springframework.http.HttpEntity;
@@ -39,12 +38,9 @@ import tools.jackson.core.JsonGenerator;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
 import tools.jackson.core.util.JsonGeneratorDelegate;
-import tools.jackson.databind.SerializationContext;
 import tools.jackson.databind.SerializationFeature;
-import tools.jackson.databind.ValueSerializer;
 import tools.jackson.databind.cfg.DateTimeFeature;
 import tools.jackson.databind.json.JsonMapper;
-import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.util.TokenBuffer;
 
 /** Turns maps, records and beans into trees of maps, lists, text and files. Jackson names a bean's properties. */
@@ -65,18 +61,13 @@ public final class Flattener {
     private final Once<JsonMapper> mapper;
 
     public Flattener(Supplier<JsonMapper> application) {
-        this.mapper = new Once<>(() -> {
-            SimpleModule asTheyAre = new SimpleModule("curfew-params");
-            Stream.concat(FILES.stream(), Stream.of(Date.class, Calendar.class))
-                    .forEach(type -> asTheyAre.addSerializer(type, new Embedder()));
-            return application
-                    .get()
-                    .rebuild()
-                    .addModule(asTheyAre)
-                    .disable(DateTimeFeature.WRITE_DATES_AS_TIMESTAMPS, DateTimeFeature.WRITE_DURATIONS_AS_TIMESTAMPS)
-                    .disable(SerializationFeature.WRAP_ROOT_VALUE)
-                    .build();
-        });
+        this.mapper = new Once<>(() -> application
+                .get()
+                .rebuild()
+                .addModule(Embedders.module(FILES))
+                .disable(DateTimeFeature.WRITE_DATES_AS_TIMESTAMPS, DateTimeFeature.WRITE_DURATIONS_AS_TIMESTAMPS)
+                .disable(SerializationFeature.WRAP_ROOT_VALUE)
+                .build());
     }
 
     /** A path variable as text. A list is joined by commas, which is how Spring MVC reads one. */
@@ -241,12 +232,5 @@ public final class Flattener {
         return parser.hasToken(JsonToken.VALUE_NULL)
                 ? null
                 : parser.currentToken().isNumeric() ? parser.getNumberValueExact() : parser.getString();
-    }
-
-    private static final class Embedder extends ValueSerializer<Object> {
-        @Override
-        public void serialize(Object value, JsonGenerator generator, SerializationContext context) {
-            generator.writeEmbeddedObject(value);
-        }
     }
 }

@@ -1,0 +1,56 @@
+package dev.curfew.internal.body;
+
+import com.fasterxml.jackson.annotation.JsonFormat;
+import java.util.Calendar;
+import java.util.Date;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JsonGenerator;
+import tools.jackson.databind.BeanProperty;
+import tools.jackson.databind.JacksonModule;
+import tools.jackson.databind.SerializationContext;
+import tools.jackson.databind.ValueSerializer;
+import tools.jackson.databind.module.SimpleModule;
+import tools.jackson.databind.ser.jdk.JavaUtilCalendarSerializer;
+import tools.jackson.databind.ser.jdk.JavaUtilDateSerializer;
+
+/** Has Jackson hand over a bean's files and old-style dates as they are, for {@link Flattener} to deal with. */
+final class Embedders {
+
+    private Embedders() {}
+
+    static JacksonModule module(List<Class<?>> files) {
+        SimpleModule module = new SimpleModule("curfew-params");
+        files.forEach(type -> module.addSerializer(type, new Embedder()));
+        return module.addSerializer(Date.class, new UnlessFormatted(JavaUtilDateSerializer.instance))
+                .addSerializer(Calendar.class, new UnlessFormatted(JavaUtilCalendarSerializer.instance));
+    }
+
+    private static class Embedder extends ValueSerializer<Object> {
+        @Override
+        public void serialize(Object value, JsonGenerator generator, SerializationContext context) {
+            generator.writeEmbeddedObject(value);
+        }
+    }
+
+    /** Leaves a property with a {@link JsonFormat} to Jackson, as happens with the types of {@code java.time}. */
+    private static final class UnlessFormatted extends Embedder {
+
+        private final ValueSerializer<?> standard;
+
+        UnlessFormatted(ValueSerializer<?> standard) {
+            this.standard = standard;
+        }
+
+        @Override
+        public ValueSerializer<?> createContextual(SerializationContext context, @Nullable BeanProperty property) {
+            JsonFormat.Value format = property == null ? null : property.findFormatOverrides(context.getConfig());
+            return format != null
+                            && (format.hasPattern()
+                                    || format.hasTimeZone()
+                                    || format.getShape().isNumeric())
+                    ? standard.createContextual(context, property)
+                    : this;
+        }
+    }
+}
