@@ -13,8 +13,13 @@ record Estimate(SummaryStatistics forks, double margin) {
     static Estimate of(List<Round> rounds, ToDoubleFunction<Round> percentage) {
         SummaryStatistics forks = new SummaryStatistics();
         Contest.mediansOfForks(rounds, percentage).forEach(forks::addValue);
-        double t = new TDistribution((double) forks.getN() - 1).inverseCumulativeProbability(0.975);
-        return new Estimate(forks, t * Math.sqrt(forks.getVariance() / forks.getN()));
+        return new Estimate(forks, marginOf(forks));
+    }
+
+    /** Half the 95% interval of the mean of independent samples. */
+    static double marginOf(SummaryStatistics samples) {
+        double t = new TDistribution((double) samples.getN() - 1).inverseCumulativeProbability(0.975);
+        return t * Math.sqrt(samples.getVariance() / samples.getN());
     }
 
     @Override

@@ -10,19 +10,18 @@ import dev.curfew.support.Jvm;
 import dev.curfew.support.Server;
 import java.lang.management.ManagementFactory;
 import java.net.ServerSocket;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
-import java.util.TreeMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.commons.math3.stat.descriptive.SummaryStatistics;
 
 /** Many calls in flight, and many clients. Each is measured in a JVM of its own. */
 public final class Scale {
 
     private static final int IN_FLIGHT = 10_000;
+    private static final int PAIRS = 40;
 
     private Scale() {}
 
@@ -40,14 +39,47 @@ public final class Scale {
         } else {
             System.out.println("10,000 calls in flight need virtual threads: run on JDK 21 or later");
         }
-        Map<Integer, List<String>> starts = new TreeMap<>();
-        for (int i = 0; i < 14; i++) {
-            int clients = i % 2 == 0 ? 1 : 100;
-            starts.computeIfAbsent(clients, unused -> new ArrayList<>())
-                    .add(Jvm.run(Scale.class, List.of(), "start", "" + clients).strip());
+        compareStarts();
+    }
+
+    private record Start(long millis, int threads) {
+
+        static Start with(int clients) throws Exception {
+            String[] figures = Jvm.run(Scale.class, List.of(), "start", "" + clients)
+                    .strip()
+                    .split(" ", -1);
+            return new Start(Long.parseLong(figures[0]), Integer.parseInt(figures[1]));
         }
-        starts.forEach((clients, runs) -> System.out.println("start-up with " + clients + " clients, median of 7: "
-                + runs.stream().sorted().toList().get(3).replaceFirst("^0+", "")));
+    }
+
+    /** One start varies by more than the aim allows, so they are compared in pairs, and each goes first in turn. */
+    private static void compareStarts() throws Exception {
+        SummaryStatistics base = new SummaryStatistics();
+        SummaryStatistics added = new SummaryStatistics();
+        int threads = 0;
+        for (int i = 0; i < PAIRS; i++) {
+            boolean oneFirst = i % 2 == 0;
+            Start first = Start.with(oneFirst ? 1 : 100);
+            Start second = Start.with(oneFirst ? 100 : 1);
+            Start one = oneFirst ? first : second;
+            Start hundred = oneFirst ? second : first;
+            base.addValue((double) one.millis());
+            added.addValue((double) (hundred.millis() - one.millis()));
+            threads = Math.max(threads, hundred.threads() - one.threads());
+        }
+        double margin = Estimate.marginOf(added);
+        System.out.printf(
+                Locale.ROOT,
+                "start-up with one client takes %.0f ms, and with 100 it takes %.0f ms more (95%% interval %.0f to %.0f;"
+                        + " %d pairs from %.0f to %.0f), and at most %d more threads%n",
+                base.getMean(),
+                added.getMean(),
+                added.getMean() - margin,
+                added.getMean() + margin,
+                PAIRS,
+                added.getMin(),
+                added.getMax(),
+                threads);
     }
 
     public static void main(String[] arguments) {
@@ -85,7 +117,6 @@ public final class Scale {
                 .toArray(String[]::new);
         long start = System.nanoTime();
         CurfewRig.application(settings);
-        System.out.printf(
-                "%05d ms, %d threads%n", NANOSECONDS.toMillis(System.nanoTime() - start), Thread.activeCount());
+        System.out.println(NANOSECONDS.toMillis(System.nanoTime() - start) + " " + Thread.activeCount());
     }
 }
