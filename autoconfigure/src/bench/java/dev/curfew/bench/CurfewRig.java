@@ -7,14 +7,14 @@ import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
 import dev.curfew.support.Rig;
 import java.time.Duration;
-import java.util.List;
 import org.springframework.boot.autoconfigure.ssl.SslBundleRegistrar;
 import tools.jackson.databind.json.JsonMapper;
 
 /** Starts Curfew for a measurement. */
 final class CurfewRig extends Rig {
 
-    static CurfewClient client(Peer.Setup setup, boolean loaded) {
+    /** With a token, the client also has three interceptors. */
+    static CurfewClient client(Peer.Setup setup, String token) {
         CurfewRig rig = new CurfewRig();
         rig.bean("mapper", JsonMapper.class, JsonMapper.shared());
         rig.bean("trust", SslBundleRegistrar.class, registry -> registry.registerBundle("test", setup.trust()));
@@ -26,13 +26,10 @@ final class CurfewRig extends Rig {
                     "curfew.defaults.retry.max-retries=" + setup.retries(),
                     "curfew.defaults.proxy.url=" + (setup.proxyPort() == null ? "" : "127.0.0.1:" + setup.proxyPort()));
         }
-        if (loaded) {
-            rig.bean(
-                    "source",
-                    TokenSource.class,
-                    previous -> Token.of("t".repeat(40)).withExpiresIn(Duration.ofDays(1)));
+        if (token != null) {
+            rig.bean("source", TokenSource.class, previous -> Token.of(token).withExpiresIn(Duration.ofDays(1)));
             rig.properties("curfew.defaults.auth.token-source=source");
-            for (String header : List.of("X-A", "X-B", "X-C")) {
+            for (String header : Peer.ADDED_HEADERS) {
                 rig.bean(header, Interceptor.class, (request, chain) -> chain.proceed(request.withHeader(header, "1")));
             }
         }

@@ -12,6 +12,8 @@ import java.net.InetSocketAddress;
 import java.net.Proxy;
 import java.net.Socket;
 import java.net.UnknownHostException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import javax.net.SocketFactory;
 import javax.net.ssl.X509TrustManager;
@@ -24,7 +26,9 @@ import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
 import org.apache.hc.client5.http.impl.classic.HttpClientBuilder;
 import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuilder;
 import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
+import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpHost;
+import org.apache.hc.core5.http.message.BasicHeader;
 import org.apache.hc.core5.util.Timeout;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -33,6 +37,18 @@ final class Engines {
     private Engines() {}
 
     static CloseableHttpClient httpClient(Peer.Setup setup) {
+        return builder(setup).build();
+    }
+
+    /** Sends the headers that the token and the interceptors of {@link CurfewRig} add. */
+    static CloseableHttpClient httpClient(Peer.Setup setup, String token) {
+        List<Header> headers = new ArrayList<>();
+        Peer.ADDED_HEADERS.forEach(name -> headers.add(new BasicHeader(name, "1")));
+        headers.add(new BasicHeader("Authorization", "Bearer " + token));
+        return builder(setup).setDefaultHeaders(headers).build();
+    }
+
+    private static HttpClientBuilder builder(Peer.Setup setup) {
         PoolingHttpClientConnectionManagerBuilder pool = PoolingHttpClientConnectionManagerBuilder.create()
                 .setMaxConnTotal(setup.connections())
                 .setMaxConnPerRoute(setup.connections())
@@ -56,7 +72,7 @@ final class Engines {
                             .build())
                     .setProxy(setup.proxyPort() == null ? null : new HttpHost("127.0.0.1", setup.proxyPort()));
         }
-        return builder.setConnectionManager(pool.build()).build();
+        return builder.setConnectionManager(pool.build());
     }
 
     static Peer.Feigned.Api feign(Peer.Setup setup) {

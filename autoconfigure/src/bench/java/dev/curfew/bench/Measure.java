@@ -16,6 +16,7 @@ public final class Measure {
                 case "get", "post", "tls", "download" -> Speed.run(part);
                 case "overhead" -> NarrowMargins.overhead();
                 case "post-overhead" -> NarrowMargins.postOverhead();
+                case "jwt-overhead" -> NarrowMargins.jwtOverhead();
                 case "lead" -> NarrowMargins.lead();
                 case "stalls" -> StallTable.run();
                 case "lateness" -> Lateness.run();

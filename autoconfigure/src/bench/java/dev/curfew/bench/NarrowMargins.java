@@ -20,13 +20,24 @@ final class NarrowMargins {
         printOverhead("post", 36);
     }
 
+    /** The same with a token as long as a JWT, beside what those headers alone cost bare HttpClient. */
+    static void jwtOverhead() throws Exception {
+        List<String> peers = List.of(Peer.CURFEW, Peer.LOADED_JWT, Peer.BARE, Peer.BARE_JWT);
+        Contest.byThreads(Contest.run(peers, "get", 20, 1, 16)).forEach((threads, rounds) -> {
+            printLoss(Peer.LOADED_JWT, Peer.CURFEW, threads, rounds);
+            printLoss(Peer.BARE_JWT, Peer.BARE, threads, rounds);
+        });
+    }
+
     private static void printOverhead(String scenario, int forks) throws Exception {
         Contest.byThreads(Contest.run(List.of(Peer.CURFEW, Peer.LOADED), scenario, forks, 1, 16))
-                .forEach((threads, rounds) -> System.out.printf(
-                        "%s, calls a second lost, threads %d: %s%n",
-                        Peer.LOADED,
-                        threads,
-                        Estimate.of(rounds, round -> 100 * (1 - round.share(Peer.LOADED, Peer.CURFEW)))));
+                .forEach((threads, rounds) -> printLoss(Peer.LOADED, Peer.CURFEW, threads, rounds));
+    }
+
+    private static void printLoss(String peer, String base, int threads, List<Contest.Round> rounds) {
+        System.out.printf(
+                "%s, calls a second lost, threads %d: %s%n",
+                peer, threads, Estimate.of(rounds, round -> 100 * (1 - round.share(peer, base))));
     }
 
     /** Whether Curfew is ahead on the 16-thread download, where every client mostly copies memory. */

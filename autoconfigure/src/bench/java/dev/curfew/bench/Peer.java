@@ -8,6 +8,7 @@ import feign.RequestLine;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
+import java.util.List;
 import okhttp3.OkHttpClient;
 import org.apache.hc.client5.http.classic.methods.HttpGet;
 import org.apache.hc.client5.http.classic.methods.HttpPost;
@@ -28,6 +29,12 @@ interface Peer {
     String BARE = "HttpClient 5";
     String CURFEW = "Curfew";
     String LOADED = "Curfew, token and 3 interceptors";
+    String LOADED_JWT = "Curfew, long token and 3 interceptors";
+    String BARE_JWT = "HttpClient 5, the same headers";
+
+    List<String> ADDED_HEADERS = List.of("X-A", "X-B", "X-C");
+    String OPAQUE_TOKEN = "t".repeat(40);
+    String JWT_SIZED_TOKEN = "t".repeat(1000);
 
     Book get(String path) throws Exception;
 
@@ -52,7 +59,10 @@ interface Peer {
     static Peer of(String name, Setup setup) {
         return switch (name) {
             case BARE -> new Bare(setup.url(), Engines.httpClient(setup));
-            case CURFEW, LOADED -> new Curfew(CurfewRig.client(setup, name.equals(LOADED)));
+            case BARE_JWT -> new Bare(setup.url(), Engines.httpClient(setup, JWT_SIZED_TOKEN));
+            case CURFEW -> new Curfew(CurfewRig.client(setup, null));
+            case LOADED -> new Curfew(CurfewRig.client(setup, OPAQUE_TOKEN));
+            case LOADED_JWT -> new Curfew(CurfewRig.client(setup, JWT_SIZED_TOKEN));
             case "RestClient" ->
                 new Spring(RestClient.builder()
                         .baseUrl(setup.url())
