@@ -74,8 +74,7 @@ public final class CoalesceStep implements Step {
         Key key = keyOf(request, options);
         Flight flight = join(key, request, scope, next);
         try {
-            RawResponse shared = scope.await(flight.result, Phase.WAITING);
-            return shared.withBody(shared.bodyAsBytes().clone());
+            return scope.await(flight.result, Phase.WAITING).open();
         } catch (ExecutionException e) {
             if (e.getCause() instanceof Error error) {
                 throw error;
@@ -152,16 +151,16 @@ public final class CoalesceStep implements Step {
 
     private void fly(Key key, Flight flight, Request request, Next next) {
         try {
-            RawResponse response;
+            Kept kept;
             try {
-                response = next.proceed(request, flight.call.root());
-                response = response.status() >= 400 ? Bodies.keepStart(response) : response;
-                response.bodyAsBytes();
+                Scope scope = flight.call.root();
+                RawResponse response = next.proceed(request, scope);
+                kept = Bodies.isWanted(response, scope) ? Kept.whole(response) : Kept.failure(response, scope);
             } finally {
                 // Before anybody has the answer, so that a caller's next call is a new exchange.
                 forget(key, flight);
             }
-            flight.result.complete(response);
+            flight.result.complete(kept);
         } catch (Throwable e) {
             flight.call.earlierFailures().forEach(e::addSuppressed);
             flight.result.completeExceptionally(e);
@@ -187,7 +186,7 @@ public final class CoalesceStep implements Step {
     private static final class Flight {
 
         final CallState call;
-        final CompletableFuture<RawResponse> result = new CompletableFuture<>();
+        final CompletableFuture<Kept> result = new CompletableFuture<>();
         int waiters;
 
         Flight(CallState call) {

@@ -2,8 +2,6 @@ package dev.curfew.internal.resilience;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.curfew.CallCancelledException;
-import dev.curfew.CallTimeoutException;
 import dev.curfew.CurfewException;
 import dev.curfew.Phase;
 import dev.curfew.RawResponse;
@@ -67,7 +65,9 @@ public final class HedgeStep implements Step {
             race.second.abort(LOST);
         } else {
             // A failure that still holds its connection could keep the hedge waiting for the pool.
-            response = response == null || isGood(response) ? response : keep(response);
+            if (response != null && !response.isBuffered() && !isGood(response)) {
+                response = Kept.failure(response, scope).open();
+            }
             RawResponse hedged = race.await();
             if (hedged != null) {
                 return hedged;
@@ -77,14 +77,6 @@ public final class HedgeStep implements Step {
             throw failure;
         }
         return requireNonNull(response);
-    }
-
-    private static RawResponse keep(RawResponse response) {
-        try {
-            return Bodies.keepStart(response);
-        } catch (CallTimeoutException | CallCancelledException e) {
-            return response.withBody(new byte[0]); // the hedge has won, or the wait for it will end the same way
-        }
     }
 
     private boolean isGood(@Nullable RawResponse response) {
