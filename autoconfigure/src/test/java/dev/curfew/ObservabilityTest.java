@@ -31,6 +31,7 @@ import io.micrometer.tracing.handler.PropagatingSenderTracingObservationHandler;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.springframework.http.client.SimpleClientHttpRequestFactory;
@@ -164,5 +165,48 @@ class ObservabilityTest extends Rig {
                         .contains(request.header("X-Seen")));
         assertThat(spans).extracting(MutableSpan::name).containsExactly("http get", "http get", "parent");
         assertThat(spans.toString()).doesNotContain("secret");
+    }
+
+    /** Returns the observations that it has seen stop. */
+    private List<Observation.Context> withHandlerThatFailsAtTheEnd() {
+        List<Observation.Context> stopped = new CopyOnWriteArrayList<>();
+        observations.observationConfig().observationHandler(new ObservationHandler<>() {
+            @Override
+            public void onError(Observation.Context context) {
+                throw new IllegalStateException("a faulty handler");
+            }
+
+            @Override
+            public void onStop(Observation.Context context) {
+                stopped.add(context);
+                throw new IllegalStateException("a faulty handler");
+            }
+
+            @Override
+            public boolean supportsContext(Observation.Context context) {
+                return true;
+            }
+        });
+        bean("observations", ObservationRegistry.class, observations);
+        return stopped;
+    }
+
+    @Test
+    void aHandlerThatFailsAtTheEndChangesNoOutcome() {
+        List<Observation.Context> stopped = withHandlerThatFailsAtTheEnd();
+        CurfewClient api = client(server(request -> request.reply(request.number() == 1 ? 201 : 404, BOOK)));
+        assertThat(api.post("/").fetch(Book.class)).isEqualTo(DUNE);
+        assertThat(failure(StatusException.class, api.get("/")).status()).isEqualTo(404);
+        assertThat(stopped).hasSize(2);
+        assertAllGivenBack(api);
+    }
+
+    @Test
+    void aHandlerThatFailsAtTheEndLeavesNoQueuedCallWaiting() {
+        withHandlerThatFailsAtTheEnd();
+        bean("idle", Executor.class, task -> {});
+        properties("curfew.async.executor=idle");
+        CurfewClient api = client(okServer(), "call-timeout=200ms");
+        assertThat(failureOf(api.get("/").sendAsync())).isInstanceOf(CallTimeoutException.class);
     }
 }

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
@@ -116,9 +117,18 @@ public final class Observer {
                 context.setResponse(new BridgedResponse(RawResponse.of(status)));
             }
             if (failure != null) {
-                observation.error(failure);
+                guarded(() -> observation.error(failure));
             }
-            observation.stop();
+            guarded(observation::stop);
+        }
+
+        /** The server may have acted by now, so a faulty handler or convention must not cost the caller its outcome. */
+        private static void guarded(Runnable report) {
+            try {
+                report.run();
+            } catch (RuntimeException | Error e) {
+                LogFactory.getLog(Observer.class).warn("An observation's handler or convention failed", e);
+            }
         }
     }
 
