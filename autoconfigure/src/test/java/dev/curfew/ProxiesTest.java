@@ -128,9 +128,29 @@ class ProxiesTest extends Rig {
         assertThat(asked.get()).isEqualTo("proxied");
         environment.put("no_proxy", "localhost, 127.0.0.1");
         assertThat(asked.get()).isEqualTo(BOOK);
-        environment.clear();
-        properties("http.proxyHost=127.0.0.1", "http.proxyPort=" + proxy.port());
-        assertThat(asked.get()).isEqualTo("proxied");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "a.test, , false",
+        "localhost, , true",
+        "127.0.0.1, , true",
+        "127.example.test, , false",
+        "a.test, b.test|a.test, true",
+        "localhost, b.test, true",
+        "localhost, '', false"
+    })
+    void theJvmsProxySparesLoopbackAsTheJdkDoes(String host, String nonProxyHosts, boolean direct) {
+        resolveAllToLoopback();
+        inEnvironment(Map.of());
+        properties(
+                "http.proxyHost=127.0.0.1",
+                "http.proxyPort=" + server(Relay::http).port());
+        if (nonProxyHosts != null) {
+            properties("http.nonProxyHosts=" + nonProxyHosts);
+        }
+        CurfewClient api = client("http://" + host + ":" + okServer().port(), "proxy.use-environment=true");
+        assertThat(api.get("/").fetch(String.class)).isEqualTo(direct ? BOOK : "proxied");
     }
 
     @Test
@@ -176,6 +196,7 @@ class ProxiesTest extends Rig {
         CompletableFuture<String> heard = new CompletableFuture<>();
         inEnvironment(Map.of());
         properties(
+                "http.nonProxyHosts=",
                 "socksProxyHost=127.0.0.1",
                 "socksProxyPort="
                         + scripted("0500 050000" + bound + "0000", heard).port());

@@ -23,18 +23,18 @@ import org.springframework.util.StringUtils;
 /** Chooses the proxy for an origin. */
 public final class Proxies {
 
-    private final @Nullable ProxyServer http;
-    private final @Nullable ProxyServer https;
-    private final List<Predicate<Origin>> direct;
+    /** What the JDK keeps from its proxies, unless {@code http.nonProxyHosts} is set and empty. */
+    private static final String LOOPBACK = "localhost|127.0.0.0/8|::1|0.0.0.0|::";
 
-    private Proxies(@Nullable ProxyServer http, @Nullable ProxyServer https, List<String> noProxy) {
+    private final Choice http;
+    private final Choice https;
+
+    /** One scheme's proxy, and the origins that go around it. */
+    private record Choice(@Nullable ProxyServer proxy, List<Predicate<Origin>> direct) {}
+
+    private Proxies(Choice http, Choice https) {
         this.http = http;
         this.https = https;
-        this.direct = noProxy.stream()
-                .flatMap(list -> Arrays.stream(list.split("[,|\\s]+")))
-                .filter(entry -> !entry.isEmpty())
-                .map(Proxies::rule)
-                .toList();
     }
 
     /**
@@ -44,51 +44,61 @@ public final class Proxies {
      */
     public static Proxies of(ProxySettings settings, Function<String, @Nullable String> environment) {
         if (settings.url() != null || !settings.useEnvironment()) {
-            ProxyServer proxy = settings.url() == null
-                    ? null
-                    : ProxyServer.parse(settings.url(), settings.username(), settings.password());
-            return new Proxies(proxy, proxy, settings.noProxy());
+            Choice both = choice(settings.url(), settings, List.of());
+            return new Proxies(both, both);
         }
-        List<String> noProxy = new ArrayList<>(settings.noProxy());
+        return new Proxies(
+                fromEnvironment("http", settings, environment), fromEnvironment("https", settings, environment));
+    }
+
+    private static Choice fromEnvironment(
+            String scheme, ProxySettings settings, Function<String, @Nullable String> environment) {
+        List<String> noProxy = new ArrayList<>();
         Stream.of("http.nonProxyHosts", "no_proxy", "NO_PROXY")
                 .map(environment)
                 .filter(Objects::nonNull)
                 .forEach(noProxy::add);
-        return new Proxies(
-                fromEnvironment("http", settings, environment),
-                fromEnvironment("https", settings, environment),
-                noProxy);
+        String url = ofTheJvm(scheme, environment);
+        if (url == null) {
+            url = Stream.of(scheme + "_proxy", scheme.toUpperCase(Locale.ROOT) + "_PROXY", "all_proxy", "ALL_PROXY")
+                    .map(environment)
+                    .filter(StringUtils::hasText)
+                    .findFirst()
+                    .orElse(null);
+        } else if (!"".equals(environment.apply("http.nonProxyHosts"))) {
+            noProxy.add(LOOPBACK);
+        }
+        return choice(url, settings, noProxy);
     }
 
-    private static @Nullable ProxyServer fromEnvironment(
-            String scheme, ProxySettings settings, Function<String, @Nullable String> environment) {
+    private static @Nullable String ofTheJvm(String scheme, Function<String, @Nullable String> environment) {
         String host = environment.apply(scheme + ".proxyHost");
+        if (StringUtils.hasText(host)) {
+            String port = environment.apply(scheme + ".proxyPort");
+            return host + ":" + requireNonNullElse(port, Origin.defaultPort(scheme));
+        }
         String socks = environment.apply("socksProxyHost");
-        return Stream.of(
-                        StringUtils.hasText(host)
-                                ? host + ":"
-                                        + requireNonNullElse(
-                                                environment.apply(scheme + ".proxyPort"),
-                                                scheme.equals("http") ? "80" : "443")
-                                : null,
-                        StringUtils.hasText(socks)
-                                ? "socks5://" + socks + ":"
-                                        + requireNonNullElse(environment.apply("socksProxyPort"), "1080")
-                                : null,
-                        environment.apply(scheme + "_proxy"),
-                        environment.apply(scheme.toUpperCase(Locale.ROOT) + "_PROXY"),
-                        environment.apply("all_proxy"),
-                        environment.apply("ALL_PROXY"))
-                .filter(StringUtils::hasText)
-                .findFirst()
-                .map(url -> ProxyServer.parse(url, settings.username(), settings.password()))
-                .orElse(null);
+        return StringUtils.hasText(socks)
+                ? "socks5://" + socks + ":" + requireNonNullElse(environment.apply("socksProxyPort"), "1080")
+                : null;
+    }
+
+    private static Choice choice(@Nullable String url, ProxySettings settings, List<String> moreNoProxy) {
+        return new Choice(
+                url == null ? null : ProxyServer.parse(url, settings.username(), settings.password()),
+                Stream.concat(settings.noProxy().stream(), moreNoProxy.stream())
+                        .flatMap(list -> Arrays.stream(list.split("[,|\\s]+")))
+                        .filter(entry -> !entry.isEmpty())
+                        .map(Proxies::rule)
+                        .toList());
     }
 
     @Nullable
     ProxyServer select(Origin target) {
-        ProxyServer proxy = target.isSecure() ? https : http;
-        return proxy == null || direct.stream().anyMatch(rule -> rule.test(target)) ? null : proxy;
+        Choice choice = target.isSecure() ? https : http;
+        return choice.proxy() == null || choice.direct().stream().anyMatch(rule -> rule.test(target))
+                ? null
+                : choice.proxy();
     }
 
     /** An entry is a domain with its subdomains, a pattern with stars, an address or a CIDR range, with any port. */
