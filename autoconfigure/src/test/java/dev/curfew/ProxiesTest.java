@@ -93,6 +93,10 @@ class ProxiesTest extends Rig {
         "::1, 127.0.0.1, false",
         "127.0.0.0/8, named.test, false",
         "corp.test:%d, corp.test, true",
+        "127.*, 127.0.0.1, true",
+        "0.*, 127.0.0.1, false",
+        "corp.*, a.corp.test, false",
+        ".corp.*, a.corp.test, true",
         "*, any.test, true"
     })
     void theNoProxyListMatchesWholeLabels(String entry, String host, boolean direct) {

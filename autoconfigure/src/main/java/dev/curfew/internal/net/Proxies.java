@@ -116,7 +116,9 @@ public final class Proxies {
                     && range.matches(new InetSocketAddress(target.host(), 0).getAddress());
         }
         String domain = host.replaceFirst("^\\*?\\.", "");
-        String[] patterns = {domain, "*." + domain};
+        // A pattern covers subdomains only if it says so, or 10.* would match 172.16.10.1.
+        boolean subdomains = !domain.contains("*") || !domain.equals(host);
+        String[] patterns = subdomains ? new String[] {domain, "*." + domain} : new String[] {domain};
         return target -> PatternMatchUtils.simpleMatch(patterns, StringUtils.trimTrailingCharacter(target.host(), '.'));
     }
 }
