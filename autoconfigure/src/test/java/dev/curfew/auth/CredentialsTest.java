@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 
 import dev.curfew.CurfewClient;
 import dev.curfew.CurfewClients;
+import dev.curfew.Response;
 import dev.curfew.StatusException;
 import dev.curfew.TokenRefreshException;
 import dev.curfew.support.Server;
@@ -174,5 +175,25 @@ class CredentialsTest extends SourceRig {
                 .get(away.url())
                 .send();
         assertThat(away.targets()).containsExactly("/");
+    }
+
+    @Test
+    void aKeyInTheQueryIsNotInTheResponsesUrl() {
+        Server server = okServer();
+        Response<Void> response = client(server, "auth.api-key.value=k", "auth.api-key.query=key")
+                .get("/books?page=2")
+                .send();
+        assertThat(server.targets()).containsExactly("/books?page=2&key=k");
+        assertThat(response.uri()).hasToString(server.url() + "/books?page=2");
+    }
+
+    @Test
+    void anotherOriginsParameterOfThatNameStaysInTheResponsesUrl() {
+        String away = okServer().url() + "/file?key=theirs";
+        CurfewClient api = client(
+                server(request -> request.reply(302, "", "Location: " + away)),
+                "auth.api-key.value=k",
+                "auth.api-key.query=key");
+        assertThat(api.get("/").send().uri()).hasToString(away);
     }
 }

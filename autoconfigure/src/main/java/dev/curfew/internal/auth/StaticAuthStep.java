@@ -7,7 +7,9 @@ import dev.curfew.Request;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
 import dev.curfew.internal.http.HeaderRules;
+import dev.curfew.internal.http.Urls;
 import dev.curfew.internal.settings.AuthSettings;
+import java.net.URI;
 import org.jspecify.annotations.Nullable;
 
 /** Adds credentials that never change, for the origin of the base URL alone. */
@@ -57,6 +59,16 @@ public final class StaticAuthStep implements Step {
                 || (!inQuery && request.header(name) != null)) {
             return next.proceed(request, scope);
         }
-        return next.proceed(inQuery ? request.withQuery(name, value) : request.withAddedHeader(name, value), scope);
+        return inQuery
+                ? withoutKey(next.proceed(request.withQuery(name, value), scope), scope)
+                : next.proceed(request.withAddedHeader(name, value), scope);
+    }
+
+    /** Callers and interceptors log the URL that answered. */
+    private RawResponse withoutKey(RawResponse response, Scope scope) {
+        URI answered = response.uri();
+        return answered == null || !scope.options().isHome(answered)
+                ? response
+                : response.withUri(Urls.withParameter(answered, name, null));
     }
 }
