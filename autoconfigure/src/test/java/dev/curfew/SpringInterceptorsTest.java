@@ -196,4 +196,17 @@ final class SpringInterceptorsTest extends Rig {
         }
         assertThat(caught).isEmpty();
     }
+
+    @Test
+    void aCacheHitThatOneWrapsIsStillAHit() {
+        bean(
+                "own",
+                ClientHttpRequestInterceptor.class,
+                (request, body, execution) -> new MockClientHttpResponse(
+                        execution.execute(request, body).getBody(), 200));
+        Call call = client(server, "interceptors=own", "cache.ttl=1m").get("/");
+        assertThat(List.of(call.send(String.class), call.send(String.class)))
+                .map(Response::fromCache)
+                .containsExactly(false, true);
+    }
 }

@@ -111,7 +111,8 @@ public record SpringInterceptor(Supplier<ClientHttpRequestInterceptor> delegate)
                                     response.close();
                                 }
                             })
-                    .withUri(requireNonNullElse(answered == null ? null : answered.uri(), request.uri()));
+                    .withUri(requireNonNullElse(answered == null ? null : answered.uri(), request.uri()))
+                    .withFromCache(answered != null && answered.fromCache());
         }
     }
 
