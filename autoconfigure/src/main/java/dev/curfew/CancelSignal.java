@@ -33,7 +33,7 @@ public final class CancelSignal {
         for (Consumer<String> listener : toTell) {
             try {
                 listener.accept(reason);
-            } catch (RuntimeException e) {
+            } catch (Throwable e) { // anything that escaped would leave the other calls running
                 LogFactory.getLog(CancelSignal.class).warn("A listener of a CancelSignal failed", e);
             }
         }

@@ -16,7 +16,7 @@ final class StoreFailure extends Exception {
     static <T> @Nullable T guard(String problem, Supplier<@Nullable T> operation) throws StoreFailure {
         try {
             return operation.get();
-        } catch (RuntimeException e) {
+        } catch (Exception e) { // a store in Kotlin throws checked ones too
             throw new StoreFailure(e instanceof TokenFailure ? problem + ": " + e.getMessage() : problem, e);
         }
     }

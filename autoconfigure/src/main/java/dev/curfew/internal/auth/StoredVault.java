@@ -211,7 +211,7 @@ final class StoredVault extends Vault {
                 lock.close();
                 return true;
             });
-        } catch (RuntimeException e) {
+        } catch (Exception e) {
             LOG.warn("A token store's lock could not be released, and lasts until its lease ends", e);
         }
     }

@@ -126,7 +126,7 @@ public final class Observer {
         private static void guarded(Runnable report) {
             try {
                 report.run();
-            } catch (RuntimeException | Error e) {
+            } catch (Throwable e) {
                 LogFactory.getLog(Observer.class).warn("An observation's handler or convention failed", e);
             }
         }

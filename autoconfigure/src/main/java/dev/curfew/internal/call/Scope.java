@@ -108,7 +108,7 @@ public final class Scope {
         for (Runnable hook : toRun) {
             try {
                 hook.run();
-            } catch (RuntimeException | Error e) {
+            } catch (Throwable e) {
                 LogFactory.getLog(Scope.class).warn("Could not release what " + call.info() + " held", e);
             }
         }

@@ -1,7 +1,5 @@
 package dev.curfew.internal.resilience;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.curfew.CallTimeoutException;
 import dev.curfew.Phase;
 import dev.curfew.RawResponse;
@@ -17,6 +15,7 @@ import dev.curfew.internal.call.Timeouts;
 import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.http.Methods;
 import io.micrometer.observation.ObservationRegistry;
+import java.lang.reflect.UndeclaredThrowableException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -79,7 +78,7 @@ public final class CoalesceStep implements Step {
             if (e.getCause() instanceof Error error) {
                 throw error;
             }
-            throw (RuntimeException) requireNonNull(e.getCause());
+            throw e.getCause() instanceof RuntimeException own ? own : new UndeclaredThrowableException(e.getCause());
         } catch (CallTimeoutException e) {
             throw new CallTimeoutException(
                     e.call(), e.limit(), e.timeout(), flight.call.root().phase(), e.timings());
