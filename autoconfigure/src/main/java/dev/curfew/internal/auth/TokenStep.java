@@ -58,6 +58,7 @@ public final class TokenStep implements Step {
                 accepted(token, request, response, scope);
                 return response;
             }
+            scope.call().uncacheResponse();
             // A token from the store may be as stale as the one it replaced, so it does not use up the replay.
             if (replays > (token.isFromStore() ? 1 : 0)) {
                 holdOff.strike(token, route(request, options));

@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** What all the steps and threads of one call share. */
 public final class CallState {
@@ -24,6 +25,7 @@ public final class CallState {
     private volatile long deadline;
     private volatile boolean actedOn;
     private volatile boolean revalidated;
+    private volatile @Nullable Runnable uncache;
 
     // Guarded by this.
     private int attempts;
@@ -80,6 +82,7 @@ public final class CallState {
         if (other.revalidated) {
             markRevalidated();
         }
+        uncache = other.uncache;
     }
 
     public synchronized void countAttempts(int more) {
@@ -116,6 +119,19 @@ public final class CallState {
     /** Whether the cache alone gave this response, so that it says nothing of the server or the credentials. */
     public boolean isCacheOnly(RawResponse response) {
         return response.fromCache() && !revalidated;
+    }
+
+    /** Notes how to take the latest response out of the cache, or with null that it is not there. */
+    public void setUncache(@Nullable Runnable uncache) {
+        this.uncache = uncache;
+    }
+
+    /** Keeps the latest response from being served again. The cache cannot see what made it a failure. */
+    public void uncacheResponse() {
+        Runnable action = uncache;
+        if (action != null) {
+            action.run();
+        }
     }
 
     public synchronized void addEarlierFailure(CurfewException failure) {

@@ -8,6 +8,8 @@ import dev.curfew.CallTimeoutException;
 import dev.curfew.CallTimeoutException.Limit;
 import dev.curfew.CancelSignal;
 import dev.curfew.Deadline;
+import dev.curfew.EnvelopeException;
+import dev.curfew.InvalidResponseException;
 import dev.curfew.Phase;
 import dev.curfew.RawResponse;
 import dev.curfew.Registration;
@@ -177,6 +179,9 @@ final class Send {
 
     void fail(Throwable failure, int status) {
         end();
+        if (failure instanceof EnvelopeException || failure instanceof InvalidResponseException) {
+            call.uncacheResponse();
+        }
         synchronized (failure) { // coalesced callers share one
             for (Throwable earlier : call.earlierFailures()) {
                 if (!earlier.equals(failure)

@@ -61,6 +61,14 @@ final class CacheShelves implements HttpCacheStorage {
         List.copyOf(keysByUrl.getOrDefault(fingerprint(url), Set.of())).forEach(this::removeEntry);
     }
 
+    /** Removes what was stored under one {@link #path}, with its variants. */
+    synchronized void remove(String path) {
+        keysByUrl.getOrDefault(urlOf(path), Set.of()).stream()
+                .filter(key -> key.endsWith(path))
+                .toList()
+                .forEach(this::removeEntry);
+    }
+
     @Override
     public synchronized void putEntry(String key, @Nullable HttpCacheEntry entry) {
         if (!urlsBeingRead.containsKey(Thread.currentThread())) {

@@ -25,6 +25,7 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.function.Predicate;
 import org.apache.hc.client5.http.cache.HttpCacheContext;
+import org.apache.hc.client5.http.cache.HttpCacheEntry;
 import org.apache.hc.client5.http.classic.ExecChainHandler;
 import org.apache.hc.client5.http.impl.ChainElement;
 import org.apache.hc.client5.http.impl.cache.CacheConfig;
@@ -102,7 +103,8 @@ public final class CacheStep implements Step {
             }
         });
         URI resource = Instance.resource(request, request.uri());
-        ClassicHttpRequest lookup = new BasicClassicHttpRequest("GET", NOWHERE, CacheShelves.path(resource, identity));
+        String path = CacheShelves.path(resource, identity);
+        ClassicHttpRequest lookup = new BasicClassicHttpRequest("GET", NOWHERE, path);
         request.forEachHeader(lookup::addHeader);
         if (asksAfreshByPragma(request)) {
             lookup.addHeader(HttpHeaders.CACHE_CONTROL, "no-cache");
@@ -110,10 +112,13 @@ public final class CacheStep implements Step {
         Lookup context = new Lookup(request, scope, next);
         try (Registration reading = shelves.beginRead(resource)) {
             ClassicHttpResponse response = cache.executeOpen(NOWHERE, lookup, context);
-            boolean hit = context.getCacheEntry() != null && context.backendStatus != response.getCode();
+            HttpCacheEntry entry = context.getCacheEntry();
+            boolean hit = entry != null && context.backendStatus != response.getCode();
             if (context.failure != null && !hit) {
                 throw context.failure; // in place of the 504 that the cache makes up
             }
+            boolean kept = entry != null && entry.getStatus() == response.getCode();
+            scope.call().setUncache(kept ? () -> shelves.remove(path) : null);
             return CacheMessages.fromCache(response, context.setCookies)
                     .withUri(request.uri())
                     .withFromCache(hit);

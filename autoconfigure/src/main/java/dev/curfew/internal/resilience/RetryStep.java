@@ -54,6 +54,7 @@ public final class RetryStep implements Step {
             }
             if (response != null) {
                 response.close();
+                call.uncacheResponse();
                 failure = new StatusException(call.info(), response, null);
             }
             call.addEarlierFailure(requireNonNull(failure));
