@@ -11,6 +11,7 @@ import dev.curfew.internal.auth.Keepers;
 import dev.curfew.internal.auth.StaticAuthStep;
 import dev.curfew.internal.auth.TokenKeeper;
 import dev.curfew.internal.auth.TokenStep;
+import dev.curfew.internal.auth.UnlessFetching;
 import dev.curfew.internal.body.Envelope;
 import dev.curfew.internal.call.Bodies;
 import dev.curfew.internal.call.Scope;
@@ -156,6 +157,12 @@ final class Parts {
 
     private Object identity() {
         return List.of(tokens == null ? 0 : tokens.keeper().epoch(), cookies == null ? 0 : cookies.version());
+    }
+
+    /** The step, for all calls but those that fetch this client's token. */
+    @Nullable
+    Step unlessFetching(@Nullable Step step) {
+        return step == null || tokens == null ? step : new UnlessFetching(tokens.keeper(), step);
     }
 
     Optional<TokenKeeper> keeper() {

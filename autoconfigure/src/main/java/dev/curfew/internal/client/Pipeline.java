@@ -65,8 +65,8 @@ final class Pipeline {
                                 parts.budget,
                                 parts.meters,
                                 parts.observations));
-        steps.add(parts.breaker);
-        steps.add(parts.rateLimit);
+        steps.add(parts.unlessFetching(parts.breaker));
+        steps.add(parts.unlessFetching(parts.rateLimit));
         steps.add(parts.auth);
         steps.add(new AttemptStep(settings.deadlineHeader(), retries || parts.breaker != null));
         steps.addAll(perAttempt);
