@@ -4,9 +4,14 @@ import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.inParallel;
 import static dev.curfew.support.Waits.onThread;
+import static dev.curfew.support.Waits.pause;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.curfew.auth.Token;
+import dev.curfew.auth.TokenSource;
 import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
@@ -18,6 +23,7 @@ import java.io.InputStream;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeoutException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -178,5 +184,22 @@ class HedgeTest extends Rig {
         assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
         assertThat(meters.get("curfew.retries").tag("kind", "hedge").counter().count())
                 .isOne();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"rate-limit.permits=1", "auth.token-source=slow"})
+    void aCallThatWaitsForAPermitOrATokenIsNotHedged(String queue) {
+        MeterRegistry meters = new SimpleMeterRegistry();
+        bean("meters", MeterRegistry.class, meters);
+        bean("slow", TokenSource.class, previous -> {
+            pause(3000);
+            return Token.of("t");
+        });
+        properties("curfew.defaults.rate-limit.period=1h");
+        CurfewClient api = client(okServer(), "hedge-after=500ms", "call-timeout=0", queue);
+        api.post("/").skipAuth().send();
+        CompletableFuture<?> waiting = api.get("/").sendAsync();
+        assertThat(catchThrowable(() -> waiting.get(1200, MILLISECONDS))).isInstanceOf(TimeoutException.class);
+        assertThat(meters.find("curfew.retries").counters()).isEmpty();
     }
 }

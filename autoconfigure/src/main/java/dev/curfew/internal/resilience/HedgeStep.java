@@ -18,7 +18,9 @@ import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.http.Methods;
 import io.micrometer.observation.ObservationRegistry;
 import java.time.Duration;
+import java.util.EnumSet;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -28,6 +30,9 @@ import org.jspecify.annotations.Nullable;
 public final class HedgeStep implements Step {
 
     private static final Abort LOST = Abort.cancelled("another attempt answered first");
+
+    /** A hedge would only wait behind such an attempt, and spend a permit that another call needs. */
+    private static final Set<Phase> QUEUEING = EnumSet.of(Phase.TOKEN, Phase.BACKOFF);
 
     private final long afterNanos;
     private final RetryPolicy policy;
@@ -107,7 +112,7 @@ public final class HedgeStep implements Step {
             if (!started.compareAndSet(false, true)) {
                 return;
             }
-            if (budget.trySpend(1)) {
+            if (!QUEUEING.contains(first.phase()) && budget.trySpend(1)) {
                 Workers.start(
                         scope.call().workers().helpers(), this::hedge, cause -> winner.complete(Optional.empty()));
             } else {
