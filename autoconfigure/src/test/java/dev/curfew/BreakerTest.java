@@ -146,4 +146,21 @@ class BreakerTest extends Rig {
         failure(NetworkException.class, api.get("/"));
         assertThat(failure(CallRejectedException.class, api.get("/")).reason()).isEqualTo(Reason.CIRCUIT_OPEN);
     }
+
+    @Test
+    void aSharedExchangeCountsWhenItsLastCallerTimesOutButNotWhenADeadlineEnds() {
+        Server server = obedient();
+        CurfewClient api = client(server, "circuit-breaker.minimum-number-of-calls=1", "coalesce=true");
+        try (Deadline little = Deadline.within(ofMillis(500))) {
+            timeoutOf(api.get("/hang"));
+        }
+        assertAllGivenBack(api);
+        assertThat(timeoutOf(api.get("/hang").timeout(ofMillis(500))).phase()).isEqualTo(Phase.WAITING);
+        // The shared exchange ends on its own thread. A call that a Deadline ends is not counted, so it can ask.
+        eventually(() -> {
+            try (Deadline little = Deadline.within(ofMillis(100))) {
+                assertThat(catchThrowable(() -> api.get("/hang").send())).isInstanceOf(CallRejectedException.class);
+            }
+        });
+    }
 }

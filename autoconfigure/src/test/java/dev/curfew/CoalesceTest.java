@@ -28,6 +28,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.http.HttpMethod;
 
 class CoalesceTest extends Rig {
@@ -294,5 +295,42 @@ class CoalesceTest extends Rig {
         answer.countDown();
         assertThat(before.join()).isEqualTo("2 user=a");
         assertThat(after.join()).isEqualTo(expected);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void noCallJoinsAnExchangeThatAnotherHasGivenUpOn(boolean cancelled) {
+        Server server = server(request -> {
+            if (request.number() == 1) {
+                request.hang();
+            }
+            request.json(BOOK);
+        });
+        CurfewClient api = client(server, "coalesce=true");
+        CompletableFuture<Book> patient = joined(() -> api.get("/").fetch(Book.class));
+        eventually(() -> assertThat(server.count()).isOne());
+        if (cancelled) {
+            CancelSignal signal = new CancelSignal();
+            CompletableFuture<Book> leaving =
+                    joined(() -> api.get("/").cancelOn(signal).fetch(Book.class));
+            signal.cancel("too slow");
+            assertThat(failureOf(leaving)).isInstanceOf(CallCancelledException.class);
+        } else {
+            timeoutOf(api.get("/").timeout(ofMillis(300)));
+        }
+        assertThat(api.get("/").timeout(ofMillis(5000)).fetch(Book.class)).isEqualTo(DUNE);
+        assertThat(patient).isNotDone();
+    }
+
+    @Test
+    void aStatusComesWithTheFailuresBeforeIt() {
+        CurfewClient api = client(
+                server(request -> request.reply(request.number() == 1 ? 502 : 503, "")),
+                "coalesce=true",
+                "retry.max-retries=1",
+                "retry.backoff=1ms");
+        assertThat(failure(StatusException.class, api.get("/")).getSuppressed())
+                .singleElement()
+                .satisfies(earlier -> assertThat(earlier).hasMessageContaining("answered 502"));
     }
 }

@@ -83,6 +83,7 @@ public final class CallState {
             markRevalidated();
         }
         uncache = other.uncache;
+        other.earlierFailures().forEach(this::addEarlierFailure);
     }
 
     public synchronized void countAttempts(int more) {

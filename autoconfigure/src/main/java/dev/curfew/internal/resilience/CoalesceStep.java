@@ -72,6 +72,8 @@ public final class CoalesceStep implements Step {
         scope.check();
         Key key = keyOf(request, options);
         Flight flight = join(key, request, scope, next);
+        Scope shared = flight.call.root();
+        Abort ifLast = Abort.ENDED;
         try {
             return scope.await(flight.result, Phase.WAITING).open();
         } catch (ExecutionException e) {
@@ -80,11 +82,11 @@ public final class CoalesceStep implements Step {
             }
             throw e.getCause() instanceof RuntimeException own ? own : new UndeclaredThrowableException(e.getCause());
         } catch (CallTimeoutException e) {
-            throw new CallTimeoutException(
-                    e.call(), e.limit(), e.timeout(), flight.call.root().phase(), e.timings());
+            ifLast = shared.timeout(e.limit(), e.timeout().toNanos()); // so that a breaker further in counts it
+            throw new CallTimeoutException(e.call(), e.limit(), e.timeout(), shared.phase(), e.timings());
         } finally {
             scope.call().adopt(flight.call);
-            leave(key, flight);
+            leave(key, flight, ifLast);
         }
     }
 
@@ -161,7 +163,6 @@ public final class CoalesceStep implements Step {
             }
             flight.result.complete(kept);
         } catch (Throwable e) {
-            flight.call.earlierFailures().forEach(e::addSuppressed);
             flight.result.completeExceptionally(e);
         }
     }
@@ -172,14 +173,15 @@ public final class CoalesceStep implements Step {
         }
     }
 
-    private void leave(Key key, Flight flight) {
+    /** Once a caller has left, nobody joins, or a steady stream of callers would keep a dead connection in use for ever. */
+    private void leave(Key key, Flight flight, Abort ifLast) {
         synchronized (flights) {
+            flights.remove(key, flight);
             if (--flight.waiters > 0) {
                 return;
             }
-            flights.remove(key, flight);
         }
-        flight.call.root().abort(Abort.ENDED);
+        flight.call.root().abort(ifLast);
     }
 
     private static final class Flight {
