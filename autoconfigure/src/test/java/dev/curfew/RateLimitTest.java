@@ -2,6 +2,7 @@ package dev.curfew;
 
 import static dev.curfew.support.Waits.failureOf;
 import static dev.curfew.support.Waits.inParallel;
+import static dev.curfew.support.Waits.pause;
 import static java.time.Duration.ofMillis;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -57,5 +58,38 @@ class RateLimitTest extends Rig {
                 "call-timeout=2h");
         api.get("/").send();
         assertThat(failure(CallRejectedException.class, api.get("/")).reason()).isEqualTo(Reason.RATE_LIMITED);
+    }
+
+    @Test
+    void thePermitsOfCancelledCallsGoToLaterOnesAndNoFaster() {
+        Server server = okServer();
+        CurfewClient api = client(server, "rate-limit.permits=1", "rate-limit.period=500ms", "call-timeout=10s");
+        long start = System.nanoTime();
+        // Each takes a place in the queue, and is cancelled while it waits.
+        for (int i = 0; i < 30; i++) {
+            CompletableFuture<?> queued =
+                    api.get("/queued").timeout(Duration.ZERO).sendAsync();
+            catchThrowable(() -> queued.get(20, MILLISECONDS));
+        }
+        api.cancelAll("enough");
+        assertAllGivenBack(api);
+        inParallel(5, i -> api.get("/later").send());
+        assertThat(server.targets()).filteredOn("/later"::equals).hasSize(5);
+        long periodsBegun = Duration.ofNanos(System.nanoTime() - start).toMillis() / 500 + 2;
+        assertThat((long) server.count()).isLessThanOrEqualTo(periodsBegun);
+    }
+
+    @Test
+    void aPermitThatWasGivenUpLapsesWithItsPeriod() {
+        CurfewClient api = client(okServer(), "rate-limit.permits=1", "rate-limit.period=300ms");
+        for (int i = 0; i < 5; i++) {
+            CompletableFuture<?> queued = api.get("/").sendAsync();
+            catchThrowable(() -> queued.get(20, MILLISECONDS));
+        }
+        api.cancelAll("enough");
+        pause(1800);
+        long start = System.nanoTime();
+        inParallel(4, i -> api.get("/").send());
+        assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThan(ofMillis(590));
     }
 }

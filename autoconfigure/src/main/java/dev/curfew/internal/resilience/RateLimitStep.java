@@ -1,6 +1,7 @@
 package dev.curfew.internal.resilience;
 
 import dev.curfew.CallRejectedException;
+import dev.curfew.CurfewException;
 import dev.curfew.RawResponse;
 import dev.curfew.Request;
 import dev.curfew.internal.call.Scope;
@@ -10,15 +11,25 @@ import dev.curfew.internal.settings.ClientSettings;
 import io.github.resilience4j.ratelimiter.RateLimiterConfig;
 import io.github.resilience4j.ratelimiter.internal.AtomicRateLimiter;
 import java.time.Duration;
+import java.util.PriorityQueue;
+import java.util.Queue;
 
 /** Resilience4j's rate limiter. A call waits for a permit only if the permit comes before its deadline. */
 public final class RateLimitStep implements Step {
 
     private final AtomicRateLimiter limiter;
     private final long maxWaitNanos;
+    private final long periodNanos;
+
+    /**
+     * When the permits of cancelled calls fall due, by {@link System#nanoTime()}. The limiter cannot take one back, and
+     * later calls would queue behind calls that are gone. Guarded by this.
+     */
+    private final Queue<Long> givenUp = new PriorityQueue<>((a, b) -> Long.signum(a - b));
 
     public RateLimitStep(String client, ClientSettings.RateLimit settings) {
         this.maxWaitNanos = settings.maxWait().isZero() ? Durations.FOREVER : Durations.nanos(settings.maxWait());
+        this.periodNanos = Durations.nanos(settings.period());
         this.limiter = new AtomicRateLimiter(
                 client,
                 RateLimiterConfig.custom()
@@ -39,13 +50,33 @@ public final class RateLimitStep implements Step {
                     "the rate limit has no permit in time. Raise rate-limit.permits, or let the call wait longer.");
         }
         if (wait > 0) {
-            scope.sleep(wait);
+            awaitPermit(wait, scope);
         }
         return next.proceed(request, scope);
     }
 
-    /** Looks before it reserves, since a permit cannot be given back and a rejected call must not spend one. */
+    private void awaitPermit(long wait, Scope scope) {
+        long due = System.nanoTime() + wait;
+        try {
+            scope.sleep(wait);
+        } catch (CurfewException e) {
+            giveUp(due);
+            throw e;
+        }
+    }
+
+    private synchronized void giveUp(long due) {
+        givenUp.add(due);
+    }
+
+    /** Returns the wait for a permit, or -1. It looks before it reserves, since a rejected call must not spend one. */
     private synchronized long reserve(long patience) {
+        while (!givenUp.isEmpty() && givenUp.element() - System.nanoTime() <= patience) {
+            long wait = givenUp.remove() - System.nanoTime();
+            if (wait > -periodNanos) { // a permit falls due as its period begins, and lapses as that ends
+                return Math.max(0, wait);
+            }
+        }
         return limiter.getDetailedMetrics().getNanosToWait() > patience ? -1 : limiter.reservePermission();
     }
 }
