@@ -64,7 +64,7 @@ public interface CurfewClient {
     /** A snapshot of the calls and connections, including those of derived clients. */
     Stats stats();
 
-    /** Cancels the calls in flight on this client and on those derived from it. Later calls work. */
+    /** Cancels the calls in flight on this client and on those derived from it, but no token refresh. Later calls work. */
     void cancelAll(String reason);
 
     /**

@@ -39,6 +39,6 @@ public interface CurfewClients {
      */
     boolean remove(String name);
 
-    /** Cancels the calls in flight on every client. Later calls work. */
+    /** Cancels the calls in flight on every client, but no token refresh. Later calls work. */
     void cancelAll(String reason);
 }

@@ -1,9 +1,12 @@
 package dev.curfew.auth;
 
+import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
+import static dev.curfew.support.Waits.failureOf;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
+import dev.curfew.CallCancelledException;
 import dev.curfew.CallRejectedException;
 import dev.curfew.CurfewClient;
 import dev.curfew.CurfewClients;
@@ -11,7 +14,11 @@ import dev.curfew.StatusException;
 import dev.curfew.TokenRefreshException;
 import dev.curfew.support.Server;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A token source that logs in through the client that it serves, whose waiting calls may hold every permit. */
 class LoginThroughTheClientTest extends SourceRig {
@@ -57,5 +64,27 @@ class LoginThroughTheClientTest extends SourceRig {
         identity.get("/").send();
         source = previous -> Token.of(identity.post("/login").fetch(String.class));
         assertThat(failure(TokenRefreshException.class, api.get("/"))).hasCauseInstanceOf(CallRejectedException.class);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void cancelAllSparesTheLoginWhoseAnswerMayHoldTheOnlyRefreshToken(boolean everyClient) {
+        CountDownLatch cancelled = new CountDownLatch(1);
+        Server server = server(request -> {
+            awaitLatch(cancelled);
+            request.reply(200, "rotated");
+        });
+        CurfewClient api = client(server);
+        source = previous -> Token.of(api.post("/login").fetch(String.class));
+        CompletableFuture<?> waiting = api.get("/").sendAsync();
+        eventually(() -> assertThat(server.count()).isOne());
+        if (everyClient) {
+            context.getBean(CurfewClients.class).cancelAll("enough");
+        } else {
+            api.cancelAll("enough");
+        }
+        assertThat(failureOf(waiting)).isInstanceOf(CallCancelledException.class);
+        cancelled.countDown();
+        eventually(() -> assertThat(events).containsExactly(refreshedTo("rotated")));
     }
 }

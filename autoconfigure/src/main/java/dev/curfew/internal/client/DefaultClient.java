@@ -57,7 +57,7 @@ final class DefaultClient implements CurfewClient {
 
     @Override
     public void cancelAll(String reason) {
-        core.inFlight.cancel(send -> send.client().descendsFrom(this), reason);
+        core.inFlight.cancelOnRequest(send -> send.client().descendsFrom(this), reason);
     }
 
     private boolean descendsFrom(DefaultClient ancestor) {

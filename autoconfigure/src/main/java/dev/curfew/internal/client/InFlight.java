@@ -33,6 +33,11 @@ final class InFlight {
         return sends.size();
     }
 
+    /** Spares a token source's calls: others may wait for that refresh, and its answer may hold the only refresh token. */
+    void cancelOnRequest(Predicate<Send> which, String reason) {
+        cancel(which.and(send -> !send.fetchesToken()), reason);
+    }
+
     void cancel(Predicate<Send> which, String reason) {
         Abort abort = Abort.cancelled(requireNonNull(reason, "reason"));
         // A copy, or a call that a cancelled caller makes next could be caught too.

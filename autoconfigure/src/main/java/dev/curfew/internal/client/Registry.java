@@ -172,7 +172,7 @@ public final class Registry implements CurfewClients, AutoCloseable {
 
     @Override
     public void cancelAll(String reason) {
-        all().forEach(core -> core.inFlight.cancel(send -> true, reason));
+        all().forEach(core -> core.inFlight.cancelOnRequest(send -> true, reason));
     }
 
     private List<ClientCore> all() {

@@ -19,6 +19,7 @@ import dev.curfew.StatusException;
 import dev.curfew.internal.body.OneShot;
 import dev.curfew.internal.bridge.Observer;
 import dev.curfew.internal.call.Abort;
+import dev.curfew.internal.call.Ambient;
 import dev.curfew.internal.call.Bodies;
 import dev.curfew.internal.call.CallOptions;
 import dev.curfew.internal.call.CallState;
@@ -46,6 +47,7 @@ final class Send {
     private final CallState call;
     private final Observer.@Nullable Watch watch;
     private final List<Registration> held = new ArrayList<>(2);
+    private final boolean fetchesToken = Ambient.isRefreshing();
     private volatile boolean ended;
     private volatile @Nullable Runnable tellCaller;
 
@@ -132,6 +134,10 @@ final class Send {
 
     Scope root() {
         return call.root();
+    }
+
+    boolean fetchesToken() {
+        return fetchesToken;
     }
 
     boolean hasEnded() {
