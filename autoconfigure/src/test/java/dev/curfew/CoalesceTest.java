@@ -7,6 +7,7 @@ import static dev.curfew.support.Waits.inParallel;
 import static dev.curfew.support.Waits.onThread;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
@@ -318,7 +319,7 @@ class CoalesceTest extends Rig {
         } else {
             timeoutOf(api.get("/").timeout(ofMillis(300)));
         }
-        assertThat(api.get("/").timeout(ofMillis(5000)).fetch(Book.class)).isEqualTo(DUNE);
+        assertThat(api.get("/").timeout(ofSeconds(5)).fetch(Book.class)).isEqualTo(DUNE);
         assertThat(patient).isNotDone();
     }
 
