@@ -1,7 +1,9 @@
 package dev.curfew;
 
+import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.failureOf;
 import static dev.curfew.support.Waits.inParallel;
+import static dev.curfew.support.Waits.onThread;
 import static dev.curfew.support.Waits.pause;
 import static java.time.Duration.ofMillis;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
@@ -15,6 +17,7 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeoutException;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class RateLimitTest extends Rig {
@@ -65,14 +68,7 @@ class RateLimitTest extends Rig {
         Server server = okServer();
         CurfewClient api = client(server, "rate-limit.permits=1", "rate-limit.period=500ms", "call-timeout=10s");
         long start = System.nanoTime();
-        // Each takes a place in the queue, and is cancelled while it waits.
-        for (int i = 0; i < 30; i++) {
-            CompletableFuture<?> queued =
-                    api.get("/queued").timeout(Duration.ZERO).sendAsync();
-            catchThrowable(() -> queued.get(20, MILLISECONDS));
-        }
-        api.cancelAll("enough");
-        assertAllGivenBack(api);
+        queueAndCancel(api, 30);
         inParallel(5, i -> api.get("/later").send());
         assertThat(server.targets()).filteredOn("/later"::equals).hasSize(5);
         long periodsBegun = Duration.ofNanos(System.nanoTime() - start).toMillis() / 500 + 2;
@@ -82,14 +78,30 @@ class RateLimitTest extends Rig {
     @Test
     void aPermitThatWasGivenUpLapsesWithItsPeriod() {
         CurfewClient api = client(okServer(), "rate-limit.permits=1", "rate-limit.period=300ms");
-        for (int i = 0; i < 5; i++) {
-            CompletableFuture<?> queued = api.get("/").sendAsync();
-            catchThrowable(() -> queued.get(20, MILLISECONDS));
-        }
-        api.cancelAll("enough");
+        queueAndCancel(api, 5);
         pause(1800);
         long start = System.nanoTime();
         inParallel(4, i -> api.get("/").send());
         assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThan(ofMillis(590));
+    }
+
+    /** Cancels the calls once each has its place in the queue, or its answer. */
+    private void queueAndCancel(CurfewClient api, int calls) {
+        for (int i = 0; i < calls; i++) {
+            CompletableFuture<Thread> caller = new CompletableFuture<>();
+            CompletableFuture<?> call = onThread(() -> {
+                caller.complete(Thread.currentThread());
+                return api.get("/queued").timeout(Duration.ZERO).send();
+            });
+            eventually(() ->
+                    assertThat(call.isDone() || awaitsPermit(caller.join())).isTrue());
+        }
+        api.cancelAll("enough");
+        assertAllGivenBack(api);
+    }
+
+    private static boolean awaitsPermit(Thread caller) {
+        return Stream.of(caller.getStackTrace())
+                .anyMatch(frame -> frame.getMethodName().equals("awaitPermit"));
     }
 }
