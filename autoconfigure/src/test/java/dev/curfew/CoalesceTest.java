@@ -4,6 +4,7 @@ import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.failureOf;
 import static dev.curfew.support.Waits.inParallel;
+import static dev.curfew.support.Waits.isInMethod;
 import static dev.curfew.support.Waits.onThread;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofMillis;
@@ -55,8 +56,7 @@ class CoalesceTest extends Rig {
     }
 
     private static void awaitJoined(Thread caller) {
-        eventually(() -> assertThat(caller.getStackTrace())
-                .anyMatch(frame -> frame.getMethodName().equals("waitingGet")));
+        eventually(() -> assertThat(isInMethod(caller, "waitingGet")).isTrue());
     }
 
     @Test

@@ -3,6 +3,7 @@ package dev.curfew;
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.failureOf;
 import static dev.curfew.support.Waits.inParallel;
+import static dev.curfew.support.Waits.isInMethod;
 import static dev.curfew.support.Waits.onThread;
 import static dev.curfew.support.Waits.pause;
 import static java.time.Duration.ofMillis;
@@ -17,7 +18,6 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeoutException;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class RateLimitTest extends Rig {
@@ -93,15 +93,10 @@ class RateLimitTest extends Rig {
                 caller.complete(Thread.currentThread());
                 return api.get("/queued").timeout(Duration.ZERO).send();
             });
-            eventually(() ->
-                    assertThat(call.isDone() || awaitsPermit(caller.join())).isTrue());
+            eventually(() -> assertThat(call.isDone() || isInMethod(caller.join(), "awaitPermit"))
+                    .isTrue());
         }
         api.cancelAll("enough");
         assertAllGivenBack(api);
-    }
-
-    private static boolean awaitsPermit(Thread caller) {
-        return Stream.of(caller.getStackTrace())
-                .anyMatch(frame -> frame.getMethodName().equals("awaitPermit"));
     }
 }

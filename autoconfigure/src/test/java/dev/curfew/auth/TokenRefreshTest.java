@@ -3,6 +3,7 @@ package dev.curfew.auth;
 import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.inParallel;
+import static dev.curfew.support.Waits.isInMethod;
 import static dev.curfew.support.Waits.pause;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
@@ -129,10 +130,7 @@ class TokenRefreshTest extends SourceRig {
         IOException cause = new IOException("secret in a message");
         CurfewClient api = client(api());
         source = previous -> {
-            eventually(() -> assertThat(callers)
-                    .hasSize(20)
-                    .allMatch(caller -> Stream.of(caller.getStackTrace())
-                            .anyMatch(frame -> frame.getMethodName().equals("waitingGet"))));
+            eventually(() -> assertThat(callers).hasSize(20).allMatch(caller -> isInMethod(caller, "waitingGet")));
             assertThat(api.stats().leased()).isZero();
             throw cause;
         };

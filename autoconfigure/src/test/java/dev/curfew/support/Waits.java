@@ -12,6 +12,7 @@ import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.ExecutionException;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Waiting and running side by side, always with a bound. */
 public final class Waits {
@@ -51,6 +52,12 @@ public final class Waits {
             Thread.currentThread().interrupt();
             throw new IllegalStateException(e);
         }
+    }
+
+    /** Tells where a caller waits, when nothing in the public API shows it. */
+    public static boolean isInMethod(Thread thread, String method) {
+        return Stream.of(thread.getStackTrace())
+                .anyMatch(frame -> frame.getMethodName().equals(method));
     }
 
     public static <T> CompletableFuture<T> onThread(Callable<T> task) {
