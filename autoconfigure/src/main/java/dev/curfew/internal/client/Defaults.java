@@ -140,8 +140,8 @@ final class Defaults implements CurfewClient.Overrides {
         Url url = Url.parse(baseUrl);
         if (!url.isAbsolute()) {
             if (base == null) {
-                throw new IllegalArgumentException(
-                        "'" + url + "' is not an absolute URL, and the client has no base-url to join it to");
+                throw new IllegalArgumentException("'" + Urls.maskUnusable(baseUrl)
+                        + "' is not an absolute URL, and the client has no base-url to join it to");
             }
             url = new Url(
                     base.root(),

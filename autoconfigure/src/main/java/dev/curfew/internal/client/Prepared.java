@@ -98,8 +98,10 @@ record Prepared(Request request, CallOptions options, List<OneShot> streams) {
                     query(client, draft, foreign ? List.of() : client.defaults.query()));
         }
         if (base == null) {
-            throw new IllegalArgumentException("'" + target + "' is not an absolute URL, and client '" + client.name()
-                    + "' has no base-url. Set curfew.clients." + client.name() + ".base-url.");
+            throw new IllegalArgumentException(
+                    "'" + Urls.maskUnusable(requireNonNullElse(draft.template, target.toString()))
+                            + "' is not an absolute URL, and client '" + client.name()
+                            + "' has no base-url. Set curfew.clients." + client.name() + ".base-url.");
         }
         return new Url(
                 base.root(),

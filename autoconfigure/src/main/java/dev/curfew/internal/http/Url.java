@@ -53,14 +53,27 @@ public record Url(
         Matcher matcher = HOST_AND_PORT.matcher(text);
         if (matcher.matches()) {
             String host = matcher.group(1);
-            host = host.startsWith("[") ? host : IDN.toASCII(Percent.decode(host), IDN.ALLOW_UNASSIGNED);
+            host = host.startsWith("[") ? host : toAscii(host, url);
             String port = requireNonNullElse(matcher.group(2), "");
             if ((matcher.group(1).startsWith("[") || HOST_NAME.matcher(host).matches())
                     && (port.isEmpty() || Integer.parseInt(port) <= 0xffff)) {
                 return port.isEmpty() ? host : host + ":" + port;
             }
         }
-        throw new IllegalArgumentException("'" + Urls.mask(url) + "' has no valid host and port");
+        throw noValidHost(url);
+    }
+
+    private static String toAscii(String host, String url) {
+        try {
+            return IDN.toASCII(Percent.decode(host), IDN.ALLOW_UNASSIGNED);
+        } catch (IllegalArgumentException e) {
+            throw noValidHost(url);
+        }
+    }
+
+    public static IllegalArgumentException noValidHost(String url) {
+        return new IllegalArgumentException("'" + Urls.maskUnusable(url) + "' has no valid host and port"
+                + (url.contains("@") ? "; any /, \\, ? or # in a user name or password must be percent-encoded" : ""));
     }
 
     public boolean isAbsolute() {
@@ -96,7 +109,7 @@ public record Url(
     /** Resolves a reference as a browser follows a link (RFC 3986, section 5.2). */
     public Url resolve(String reference) {
         if (OTHER_SCHEME.matcher(reference).lookingAt()) {
-            throw new IllegalArgumentException("'" + Urls.mask(reference) + "' has a scheme and no host");
+            throw new IllegalArgumentException("'" + Urls.maskUnusable(reference) + "' has a scheme and no host");
         }
         Url other = parse(reference.startsWith("//") ? root.substring(0, root.indexOf('/')) + reference : reference);
         if (!other.isAbsolute() && other.path.isEmpty()) {

@@ -1,10 +1,13 @@
 package dev.curfew.internal.http;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +17,8 @@ public final class Urls {
     public static final String MASK = "***";
 
     private static final Pattern USER_INFO = Pattern.compile("^([^/?#]*//)[^/?#]*@");
+    private static final Pattern UP_TO_LAST_AT =
+            Pattern.compile("(?s)\\s*+(?!/[^/])([a-zA-Z][a-zA-Z0-9+.-]*://)?(.*)@");
 
     private Urls() {}
 
@@ -38,6 +43,19 @@ public final class Urls {
             query.add(pair.substring(0, pair.indexOf('=') + 1) + MASK);
         }
         return Text.printable(parts[0] + "?" + query);
+    }
+
+    /**
+     * Masks a URL that is refused. A password that is not encoded may be what spoils it, so all before the last
+     * {@code @} is hidden, and what follows too if that may be part of a query.
+     */
+    public static String maskUnusable(String url) {
+        Matcher start = UP_TO_LAST_AT.matcher(url);
+        if (!start.lookingAt()) {
+            return mask(url);
+        }
+        boolean inQuery = start.group(2).contains("?") || start.group(2).contains("#");
+        return requireNonNullElse(start.group(1), "") + MASK + (inQuery ? "" : "@" + mask(url.substring(start.end())));
     }
 
     /** The URL as it can be sent. {@link URI} lets text outside ASCII stand unencoded. */

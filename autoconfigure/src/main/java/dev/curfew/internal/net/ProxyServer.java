@@ -17,7 +17,12 @@ public record ProxyServer(Origin origin, String username, String password) {
      * @throws IllegalArgumentException if it is not one of a proxy that Curfew can speak to
      */
     public static ProxyServer parse(String text, @Nullable String username, @Nullable String password) {
-        Url url = Url.parse(text.contains("://") ? text : "http://" + text.strip());
+        String absolute = text.contains("://") ? text : "http://" + text.strip();
+        // A proxy has no path, so this is a password that is not encoded, and the user name would pass for the host.
+        if (absolute.matches(".*://.*[/\\\\?#].*@.*")) {
+            throw Url.noValidHost(absolute);
+        }
+        Url url = Url.parse(absolute);
         Origin origin = Origin.of(url.toUri());
         if (!Set.of("http", "socks", "socks5", "socks5h").contains(origin.scheme())) {
             throw new IllegalArgumentException(

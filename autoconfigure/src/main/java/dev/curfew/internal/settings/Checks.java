@@ -154,8 +154,7 @@ public final class Checks {
                         url.isAbsolute()
                                 && schemes.contains(Origin.of(url.toUri()).scheme()),
                         key,
-                        "'" + Urls.mask(text).replaceFirst("^[^/]*@", Urls.MASK + "@")
-                                + "' must start with http:// or https://.");
+                        "'" + Urls.maskUnusable(text) + "' must start with http:// or https://.");
                 require(
                         !PLACEHOLDER.matcher(text).find(),
                         key,
