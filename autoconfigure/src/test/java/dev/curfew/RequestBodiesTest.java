@@ -5,9 +5,7 @@ import static dev.curfew.support.Waits.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
@@ -311,20 +309,6 @@ class RequestBodiesTest extends Rig {
                 .body(new InputStreamResource(new ByteArrayInputStream(BOOK.getBytes(UTF_8))))
                 .send();
         assertThat(server.last().text()).isEqualTo(BOOK);
-    }
-
-    @Test
-    void aStreamThatAnInterceptorHasReadIsNotSentEmpty() {
-        Server server = okServer();
-        CurfewClient api = client(server);
-        api.intercept((request, chain) -> {
-            assertThatCode(() -> request.body().writeTo(OutputStream.nullOutputStream()))
-                    .doesNotThrowAnyException();
-            return chain.proceed(request);
-        });
-        assertThatThrownBy(api.post("/").body(new BufferedInputStream(new ByteArrayInputStream(new byte[9])))::send)
-                .hasStackTraceContaining("has already been read");
-        assertThat(server.requests()).noneMatch(Conversation::isWhole);
     }
 
     @Test

@@ -3,7 +3,6 @@ package dev.curfew.internal.body;
 import dev.curfew.internal.http.Streams;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.io.InputStreamSource;
 
@@ -11,7 +10,6 @@ import org.springframework.core.io.InputStreamSource;
 public final class OneShot implements InputStreamSource {
 
     private final InputStreamSource source;
-    private final AtomicBoolean taken = new AtomicBoolean();
     private volatile @Nullable InputStream stream;
     private volatile Runnable check = () -> {};
 
@@ -27,10 +25,6 @@ public final class OneShot implements InputStreamSource {
 
     @Override
     public InputStream getInputStream() throws IOException {
-        if (taken.getAndSet(true)) {
-            throw new IllegalStateException(
-                    "The body is a stream that has already been read. An interceptor that reads it must pass on RequestBody.of(bytes).");
-        }
         InputStream opened = source.getInputStream();
         stream = opened;
         return new Streams.Input(opened) {

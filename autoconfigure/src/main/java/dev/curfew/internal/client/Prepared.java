@@ -12,6 +12,7 @@ import dev.curfew.internal.bridge.BridgedRequest;
 import dev.curfew.internal.call.CallOptions;
 import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.Origin;
+import dev.curfew.internal.http.SingleUseBody;
 import dev.curfew.internal.http.Url;
 import dev.curfew.internal.http.Urls;
 import dev.curfew.internal.settings.ClientSettings;
@@ -75,7 +76,8 @@ record Prepared(Request request, CallOptions options, List<OneShot> streams) {
     }
 
     private static Request withBody(Request bare, Encoded encoded) {
-        Request request = bare.withBody(encoded.body()).withHeader(HttpHeaders.CONTENT_TYPE, encoded.contentType());
+        Request request = bare.withBody(SingleUseBody.guard(encoded.body()))
+                .withHeader(HttpHeaders.CONTENT_TYPE, encoded.contentType());
         for (Map.Entry<String, List<String>> header : encoded.headers().headerSet()) {
             if (request.header(header.getKey()) == null) {
                 request = request.withAddedHeader(header.getKey(), String.join(", ", header.getValue()));

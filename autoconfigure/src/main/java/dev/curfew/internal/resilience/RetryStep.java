@@ -5,11 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.curfew.CurfewException;
 import dev.curfew.RawResponse;
 import dev.curfew.Request;
+import dev.curfew.RequestBody;
 import dev.curfew.StatusException;
 import dev.curfew.internal.call.CallState;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
 import dev.curfew.internal.host.Meters;
+import dev.curfew.internal.http.SingleUseBody;
 
 /** Tries again, while that is safe, worth it, paid for by the budget and possible before the deadline. */
 public final class RetryStep implements Step {
@@ -27,7 +29,7 @@ public final class RetryStep implements Step {
     @Override
     public RawResponse run(Request original, Scope scope, Next next) {
         CallState call = scope.call();
-        Request request = policy.withKey(original);
+        Request request = policy.withKey(guarded(original));
         budget.earn();
         for (int retries = 0; ; retries++) {
             int writtenBefore = call.requestsWritten();
@@ -38,10 +40,12 @@ public final class RetryStep implements Step {
             } catch (CurfewException e) {
                 failure = e;
             }
-            boolean unsent = failure != null && call.requestsWritten() == writtenBefore;
+            boolean untouched = failure != null
+                    && call.requestsWritten() == writtenBefore
+                    && !SingleUseBody.isSpent(request.body());
             boolean wanted = retries < scope.options().retries()
                     && !scope.isAborted()
-                    && (unsent || policy.isSafeToRepeat(request))
+                    && (untouched || policy.isSafeToRepeat(request))
                     && policy.isWorthRetrying(request, response, failure);
             long wait = wanted ? policy.waitNanos(retries, response) : 0;
             if (!wanted
@@ -61,5 +65,11 @@ public final class RetryStep implements Step {
             scope.sleep(wait);
             meters.retried("retry");
         }
+    }
+
+    /** An attempt interceptor may read the body although nothing is sent, and one further out may have made it. */
+    private static Request guarded(Request request) {
+        RequestBody body = request.body();
+        return body == null ? request : request.withBody(SingleUseBody.guard(body));
     }
 }
