@@ -144,6 +144,16 @@ class OAuth2Test extends Rig {
     }
 
     @Test
+    void anIssuerThatIsDownIsNotTakenForOneWithoutMetadata() {
+        Server issuer = server(request -> request.reply(request.number() == 1 ? 503 : 404, ""));
+        assertThat(failure(
+                        TokenRefreshException.class,
+                        oauth("", "issuer-uri=" + issuer.url()).get("/")))
+                .hasMessageContainingAll(
+                        "503 at /.well-known/openid-configuration", "404 at /.well-known/oauth-authorization-server");
+    }
+
+    @Test
     void theTokenCallUsesTheClientsTlsAndProxy() {
         Server tokens = tlsServer(request -> request.json("{\"access_token\":\"t\"}"));
         Server proxy = server(Relay::http);

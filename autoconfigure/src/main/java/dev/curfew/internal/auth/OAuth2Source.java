@@ -19,6 +19,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.StringJoiner;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
@@ -91,13 +92,15 @@ final class OAuth2Source implements TokenSource {
     /** Asks where OpenID Connect, then RFC 8414, keep the metadata. */
     private String discover(Url issuer) {
         String path = StringUtils.trimTrailingCharacter(issuer.path(), '/');
+        StringJoiner answers = new StringJoiner(", ");
         for (String place : new LinkedHashSet<>(List.of(
                 path + "/.well-known/openid-configuration",
                 "/.well-known/oauth-authorization-server" + path,
                 path + "/.well-known/oauth-authorization-server"))) {
-            String url = new TokenReply(
-                            call(HttpMethod.GET, issuer.root() + place).send(byte[].class))
-                    .get("token_endpoint");
+            Response<byte[]> response =
+                    call(HttpMethod.GET, issuer.root() + place).send(byte[].class);
+            answers.add(response.status() + " at " + place);
+            String url = new TokenReply(response).get("token_endpoint");
             if (url != null && issuer.root().startsWith("https:") && !url.startsWith("https:")) {
                 throw new TokenFailure(
                         "the https issuer " + issuer + " names a token endpoint that is not https", null);
@@ -106,7 +109,8 @@ final class OAuth2Source implements TokenSource {
             }
         }
         throw new TokenFailure(
-                "the issuer " + issuer + " has no metadata that names a token_endpoint; set auth.oauth2.token-url",
+                "the issuer " + issuer + " gave no metadata that names a token_endpoint (it answered " + answers
+                        + "); check it, or set auth.oauth2.token-url",
                 null);
     }
 
