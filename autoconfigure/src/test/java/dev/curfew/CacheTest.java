@@ -163,18 +163,14 @@ class CacheTest extends Rig {
     }
 
     @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void aStaleResponseStandsInForAFailureOnlyIfItSaysSo(boolean allowed) {
+    @CsvSource({"private, false", "must-revalidate, false", "stale-if-error=600, true"})
+    void aStaleResponseStandsInForAFailureOnlyIfItSaysSo(String directive, boolean allowed) {
         Call call = client(
                         server(request -> {
                             if (request.number() > 1) {
                                 request.reset();
                             }
-                            request.reply(
-                                    200,
-                                    "old",
-                                    "ETag: \"v\"",
-                                    "Cache-Control: max-age=0" + (allowed ? ", stale-if-error=600" : ""));
+                            request.reply(200, "old", "ETag: \"v\"", "Cache-Control: max-age=0, " + directive);
                         }),
                         "cache.enabled=true")
                 .get("/");
@@ -336,5 +332,16 @@ class CacheTest extends Rig {
         assertThat(Stream.of("en", "de", "en", "de").map(in)).containsExactly("1", "2", "1", "2");
         api.delete("/").send();
         assertThat(in.apply("en")).isEqualTo("4");
+    }
+
+    @Test
+    void aMissOfOnlyIfCachedIsNotTheServersFailure() {
+        Server server = okServer();
+        CurfewClient api = client(server, "cache.ttl=1m", "circuit-breaker.minimum-number-of-calls=1");
+        Call peek = api.get("/").header("Cache-Control", "only-if-cached");
+        assertThat(failure(StatusException.class, peek).status()).isEqualTo(504);
+        assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
+        assertThat(peek.fetch(Book.class)).isEqualTo(DUNE);
+        assertThat(server.count()).isOne();
     }
 }

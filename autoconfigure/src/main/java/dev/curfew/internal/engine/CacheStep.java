@@ -113,15 +113,15 @@ public final class CacheStep implements Step {
         try (Registration reading = shelves.beginRead(resource)) {
             ClassicHttpResponse response = cache.executeOpen(NOWHERE, lookup, context);
             HttpCacheEntry entry = context.getCacheEntry();
-            boolean hit = entry != null && context.backendStatus != response.getCode();
-            if (context.failure != null && !hit) {
+            boolean ownAnswer = context.backendStatus != response.getCode(); // a hit, or the 504 of only-if-cached
+            if (context.failure != null && entry == null) {
                 throw context.failure; // in place of the 504 that the cache makes up
             }
             boolean kept = entry != null && entry.getStatus() == response.getCode();
             scope.call().setUncache(kept ? () -> shelves.remove(path) : null);
             return CacheMessages.fromCache(response, context.setCookies)
                     .withUri(request.uri())
-                    .withFromCache(hit);
+                    .withFromCache(ownAnswer);
         } catch (IOException e) {
             throw context.failure != null ? context.failure : Failures.of(scope, e);
         }
