@@ -94,7 +94,7 @@ public interface Call {
         return send(type).body();
     }
 
-    /** Sends, and returns the status and headers. The body of a success is not waited for. */
+    /** Sends, and returns the status and headers. The body of a success is read only to check an envelope. */
     default Response<Void> send() {
         return send(Void.class);
     }

@@ -88,4 +88,16 @@ class CachedFailuresTest extends Rig {
         failure(StatusException.class, call);
         assertThat(server.count()).isOne();
     }
+
+    @Test
+    void aCacheableErrorThatIsCutShortIsNotKept() {
+        Server server = server(request -> {
+            request.write("HTTP/1.1 404 Not Found\r\nCache-Control: max-age=60\r\nContent-Length: 9\r\n\r\nnone");
+            request.socket().close();
+        });
+        Call call = client(server, "cache.enabled=true").get("/");
+        failure(NetworkException.class, call);
+        failure(NetworkException.class, call);
+        assertThat(server.count()).isEqualTo(2);
+    }
 }
