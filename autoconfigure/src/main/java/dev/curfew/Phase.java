@@ -4,7 +4,7 @@ package dev.curfew;
 public enum Phase {
     /** An asynchronous call waits for a thread. */
     QUEUED,
-    /** Interceptors, listeners and body conversion. */
+    /** Interceptors, listeners, body conversion, and waiting for the source of a request's body. */
     APPLICATION,
     /** Waiting for a token. */
     TOKEN,

@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.failureOf;
 import static java.time.Duration.ofMillis;
@@ -11,7 +12,9 @@ import dev.curfew.CallRejectedException.Reason;
 import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import dev.curfew.support.Zeros;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -162,5 +165,17 @@ class BreakerTest extends Rig {
                 assertThat(catchThrowable(() -> api.get("/hang").send())).isInstanceOf(CallRejectedException.class);
             }
         });
+    }
+
+    @Test
+    void aServerThatDoesNotReadAnUploadTripsIt() {
+        CountDownLatch over = new CountDownLatch(1);
+        Server server = server(request -> awaitLatch(over));
+        closing(over::countDown);
+        CurfewClient api = client(server, "circuit-breaker.minimum-number-of-calls=1");
+        assertThat(timeoutOf(api.post("/").body(new Zeros(1L << 40)).timeout(ofMillis(1500)))
+                        .phase())
+                .isEqualTo(Phase.SENDING);
+        assertThat(failure(CallRejectedException.class, api.get("/")).reason()).isEqualTo(Reason.CIRCUIT_OPEN);
     }
 }

@@ -26,6 +26,7 @@ public final class CallState {
     private volatile boolean actedOn;
     private volatile boolean revalidated;
     private volatile @Nullable Runnable uncache;
+    private volatile @Nullable Throwable sourceFailure;
 
     // Guarded by this.
     private int attempts;
@@ -110,6 +111,15 @@ public final class CallState {
 
     public boolean wasActedOn() {
         return actedOn;
+    }
+
+    /** Notes that the source of the request's body failed, which says nothing of the server. */
+    public void blameSourceFor(Throwable failure) {
+        sourceFailure = failure;
+    }
+
+    public boolean isSourceToBlameFor(@Nullable Throwable failure) {
+        return failure != null && failure.equals(sourceFailure);
     }
 
     /** Notes that the server confirmed a cached response, which is then its answer as much as the cache's. */

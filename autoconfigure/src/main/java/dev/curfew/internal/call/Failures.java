@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.curfew.CurfewException;
 import dev.curfew.NetworkException;
-import dev.curfew.Phase;
 import java.io.IOException;
 import java.net.UnknownHostException;
 
@@ -16,16 +15,18 @@ public final class Failures {
     /** An aborted socket fails in many ways, so the scope is asked first. */
     public static CurfewException of(Scope scope, IOException cause) {
         scope.check();
-        return new NetworkException(scope.call().info(), describe(cause, scope.phase()), cause);
+        return new NetworkException(scope.call().info(), describe(cause, scope), cause);
     }
 
-    private static String describe(IOException cause, Phase phase) {
+    private static String describe(IOException cause, Scope scope) {
         String detail =
                 " (" + requireNonNullElse(cause.getMessage(), cause.getClass().getSimpleName()) + ")";
-        if (cause instanceof UnknownHostException) {
+        if (scope.call().isSourceToBlameFor(cause)) {
+            return "the request's body could not be read" + detail + ". Check the file or stream that it comes from.";
+        } else if (cause instanceof UnknownHostException) {
             return "the host is unknown" + detail + ". Check the name in base-url.";
         }
-        return switch (phase) {
+        return switch (scope.phase()) {
             case CONNECT -> "could not connect" + detail + ". Check base-url and any proxy, and that the server is up.";
             case TLS ->
                 "the TLS handshake failed" + detail + ". Check the host name, and the certificates in ssl.bundle.";

@@ -3,6 +3,7 @@ package dev.curfew.internal.engine;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.curfew.CallTimeoutException.Limit;
+import dev.curfew.Phase;
 import dev.curfew.RawResponse;
 import dev.curfew.Registration;
 import dev.curfew.Request;
@@ -91,7 +92,9 @@ public final class Engine implements Step.Next, AutoCloseable {
                 repeatable &= !e.afterWriting;
             } catch (IOException e) {
                 scope.check();
-                if (e instanceof ConnectionRequestTimeoutException || e.getCause() instanceof TimeoutException) {
+                if (scope.phase() == Phase.POOL
+                        && (e instanceof ConnectionRequestTimeoutException
+                                || e.getCause() instanceof TimeoutException)) {
                     throw scope.timeout(Limit.POOL_ACQUIRE, acquireNanos)
                             .toException(scope.call().info());
                 }

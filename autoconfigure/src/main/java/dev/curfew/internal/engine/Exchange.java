@@ -50,7 +50,7 @@ final class Exchange extends HttpClientContext {
         this.proxy = proxy;
         this.scope = scope;
         this.repeatable = repeatable;
-        this.message = Messages.toMessage(request, target, this::abort);
+        this.message = Messages.toMessage(request, target, scope, this::abort);
     }
 
     static Exchange of(HttpContext context) {

@@ -2,6 +2,7 @@ package dev.curfew.internal.engine;
 
 import dev.curfew.Request;
 import dev.curfew.RequestBody;
+import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.http.Origin;
 import java.util.List;
 import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
@@ -17,7 +18,7 @@ final class Messages {
      * Only what HttpClient needs to frame the body. It copies a message, searches its headers many times and logs its path,
      * so the headers and the query, which may hold a key, go straight to {@link HeadWriter}.
      */
-    static HttpUriRequestBase toMessage(Request request, Origin target, Runnable abort) {
+    static HttpUriRequestBase toMessage(Request request, Origin target, Scope scope, Runnable abort) {
         checkSendable(request);
         HttpUriRequestBase message = new HttpUriRequestBase(request.method().name(), request.uri());
         if (request.uri().getRawQuery() != null) {
@@ -26,7 +27,7 @@ final class Messages {
         message.setAuthority(new URIAuthority(target.host(), target.hasDefaultPort() ? -1 : target.port()));
         RequestBody body = request.body();
         if (body != null) {
-            message.setEntity(new Upload(body, abort));
+            message.setEntity(new Upload(body, scope, abort));
             // HttpClient refuses an OPTIONS that has a body and no type.
             message.addHeader(HttpHeaders.CONTENT_TYPE, request.header(HttpHeaders.CONTENT_TYPE));
         }

@@ -1,6 +1,8 @@
 package dev.curfew.internal.engine;
 
+import dev.curfew.Phase;
 import dev.curfew.RequestBody;
+import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.http.BytesBody;
 import dev.curfew.internal.http.Streams;
 import java.io.ByteArrayInputStream;
@@ -13,18 +15,20 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A request's body as HttpClient's entity. When the source fails, or gives more or less than it promised, the socket is
- * reset first, because HttpClient would end the message as if it were whole.
+ * reset first, because HttpClient would end the message as if it were whole. The time between writes is the application's.
  */
 final class Upload extends AbstractHttpEntity {
 
     private final RequestBody body;
     private final long length;
+    private final Scope scope;
     private final Runnable abort;
 
-    Upload(RequestBody body, Runnable abort) {
+    Upload(RequestBody body, Scope scope, Runnable abort) {
         super((String) null, null);
         this.body = body;
         this.length = body.contentLength();
+        this.scope = scope;
         this.abort = abort;
     }
 
@@ -36,12 +40,15 @@ final class Upload extends AbstractHttpEntity {
         }
         Sink sink = new Sink(out);
         try {
+            scope.enter(Phase.APPLICATION);
             body.writeTo(sink);
             sink.finish();
+            scope.enter(Phase.SENDING);
         } catch (Throwable e) {
             if (sink.socketFailure != null) {
                 throw sink.socketFailure; // the connection stays, since it may hold the server's reason
             }
+            scope.call().blameSourceFor(e);
             abort.run();
             throw e;
         }
@@ -64,6 +71,10 @@ final class Upload extends AbstractHttpEntity {
 
     @Override
     public void close() {}
+
+    private interface Transfer {
+        void run() throws IOException;
+    }
 
     private final class Sink extends Streams.Output {
 
@@ -94,13 +105,8 @@ final class Upload extends AbstractHttpEntity {
 
         @Override
         public void flush() throws IOException {
-            try {
-                if (length < 0) {
-                    out.flush();
-                }
-            } catch (IOException e) {
-                socketFailure = e;
-                throw e;
+            if (length < 0) {
+                onSocket(out::flush);
             }
         }
 
@@ -112,14 +118,20 @@ final class Upload extends AbstractHttpEntity {
         }
 
         private void send(byte[] buffer, int offset, int count) throws IOException {
+            if (count > 0) {
+                onSocket(() -> out.write(buffer, offset, count));
+            }
+        }
+
+        private void onSocket(Transfer transfer) throws IOException {
+            scope.enter(Phase.SENDING);
             try {
-                if (count > 0) {
-                    out.write(buffer, offset, count);
-                }
+                transfer.run();
             } catch (IOException e) {
                 socketFailure = e;
                 throw e;
             }
+            scope.enter(Phase.APPLICATION);
         }
     }
 }

@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import dev.curfew.CallRejectedException;
 import dev.curfew.CallTimeoutException;
 import dev.curfew.CallTimeoutException.Limit;
+import dev.curfew.CurfewException;
 import dev.curfew.Deadline;
 import dev.curfew.NetworkException;
 import dev.curfew.Phase;
@@ -64,7 +65,7 @@ public final class BreakerStep implements Step {
         try {
             response = next.proceed(request, scope);
         } catch (Throwable e) {
-            if (isTheServers(e)) {
+            if (e instanceof CurfewException failure && isTheServers(failure, scope)) {
                 breaker.onError(0, NANOSECONDS, e);
             } else {
                 breaker.releasePermission();
@@ -82,11 +83,13 @@ public final class BreakerStep implements Step {
         return response;
     }
 
-    /** A caller with little of its {@link Deadline} left must not open the circuit for everybody. */
-    private static boolean isTheServers(Throwable failure) {
-        return failure instanceof NetworkException
-                || (failure instanceof CallTimeoutException timeout
-                        && timeout.limit() != Limit.DEADLINE
-                        && !ON_OUR_SIDE.contains(timeout.phase()));
+    /** One caller, with a broken upload or little of its {@link Deadline} left, must not open the circuit for everybody. */
+    private static boolean isTheServers(CurfewException failure, Scope scope) {
+        if (!failure.call().client().equals(scope.options().client())) {
+            return false; // an interceptor or the body's source called another client
+        } else if (failure instanceof CallTimeoutException timeout) {
+            return timeout.limit() != Limit.DEADLINE && !ON_OUR_SIDE.contains(timeout.phase());
+        }
+        return failure instanceof NetworkException && !scope.call().isSourceToBlameFor(failure.getCause());
     }
 }
