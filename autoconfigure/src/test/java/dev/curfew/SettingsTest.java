@@ -327,4 +327,13 @@ class SettingsTest extends Rig {
                 .rootCause()
                 .hasMessageContaining(dependency);
     }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"auth.basic.password:hunter2", "headers.X-Key:hunter2", "auth.bearer.token=hunter2"})
+    void aValueThatHasRunIntoItsKeyIsNotShown(String key) {
+        CurfewClients clients = start();
+        assertThatThrownBy(() -> clients.create("a", Map.of(key, "")))
+                .hasMessageContaining(key.replace("hunter2", "***"))
+                .hasMessageNotContaining("hunter2");
+    }
 }

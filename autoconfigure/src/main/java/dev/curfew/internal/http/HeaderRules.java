@@ -59,7 +59,8 @@ public final class HeaderRules {
     /** Refuses a header that would not arrive as written. The message never shows the value. */
     public static void check(String name, String value) {
         if (!isToken(name)) {
-            throw new IllegalArgumentException("'" + Text.printable(name) + "' is not a valid header name");
+            throw new IllegalArgumentException(
+                    "'" + Text.printable(Secrets.maskName(name)) + "' is not a valid header name");
         }
         for (int i = 0; i < value.length(); i++) {
             char c = value.charAt(i);

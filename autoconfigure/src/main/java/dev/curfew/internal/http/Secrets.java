@@ -22,6 +22,11 @@ public final class Secrets {
         return SECRET_NAME.matcher(name).find();
     }
 
+    /** Masks a value that has run into its name, as one does in YAML when the colon has no space after it. */
+    public static String maskName(String name) {
+        return name.replaceFirst("(?s)([:=]).+", "$1" + Urls.MASK);
+    }
+
     /** Masks the values of secret names in JSON, XML or a form, with all that is nested in them. The text may be cut off anywhere. */
     public static String maskBody(String body) {
         String masked = mask(body, JSON_NAME, QUOTED_MASK, (text, name) -> endOfValue(text, name.end()));

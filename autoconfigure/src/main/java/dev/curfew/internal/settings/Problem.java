@@ -1,5 +1,6 @@
 package dev.curfew.internal.settings;
 
+import dev.curfew.internal.http.Secrets;
 import dev.curfew.internal.http.Text;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +14,6 @@ public record Problem(String property, @Nullable String where, String mend) {
 
     @Override
     public String toString() {
-        return Text.printable(property + (where == null ? "" : " (" + where + ")") + ": " + mend);
+        return Text.printable(Secrets.maskName(property) + (where == null ? "" : " (" + where + ")") + ": " + mend);
     }
 }
