@@ -29,6 +29,7 @@ import io.micrometer.tracing.brave.bridge.BraveTracer;
 import io.micrometer.tracing.handler.DefaultTracingObservationHandler;
 import io.micrometer.tracing.handler.PropagatingSenderTracingObservationHandler;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
@@ -128,6 +129,30 @@ class ObservabilityTest extends Rig {
         context.getBean(CurfewClients.class).remove("api");
         assertThat(failureOf(stuck.get(0))).isInstanceOf(CallCancelledException.class);
         assertThat(meters.scrape()).doesNotContain("curfew_");
+    }
+
+    @Test
+    void anotherClientsFailureInAnInterceptorIsNotCountedAsThisOnes() {
+        withMetrics();
+        Server server = server(request -> {
+            if (request.target().equals("/hang")) {
+                request.hang();
+            }
+            request.reply(404, "");
+        });
+        CurfewClient api = client(server);
+        CurfewClient signer = context.getBean(CurfewClients.class)
+                .create("signer", Map.of("base-url", server.url(), "call-timeout", "1s"));
+        api.intercept((request, chain) -> RawResponse.of(
+                signer.request(request.method(), request.uri()).send().status()));
+        timeoutOf(api.get("/hang"));
+        failure(StatusException.class, api.get("/missing"));
+        assertThat(meters.find("curfew.timeouts").counters())
+                .map(counter -> counter.getId().getTag("client"))
+                .containsExactly("signer");
+        assertThat(meters.get("http.client.requests").tag("uri", "/missing").timers())
+                .map(timer -> timer.getId().getTag("status"))
+                .containsExactly("CLIENT_ERROR");
     }
 
     @Test

@@ -113,6 +113,11 @@ public final class CallState {
         return actedOn;
     }
 
+    /** False for the failure of another client, which an interceptor or the body's source has called. */
+    public boolean isOwn(CurfewException failure) {
+        return failure.call().client().equals(options.client());
+    }
+
     /** Notes that the source of the request's body failed, which says nothing of the server. */
     public void blameSourceFor(Throwable failure) {
         sourceFailure = failure;

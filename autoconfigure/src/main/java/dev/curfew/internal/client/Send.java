@@ -206,12 +206,15 @@ final class Send {
         count(failure);
         if (watch != null) {
             watch.stop(
-                    status == 0 && failure instanceof ResponseException answered ? answered.status() : status, failure);
+                    status == 0 && failure instanceof ResponseException answered && call.isOwn(answered)
+                            ? answered.status()
+                            : status,
+                    failure);
         }
     }
 
     void count(@Nullable Throwable failure) {
-        if (failure instanceof CallTimeoutException timeout) {
+        if (failure instanceof CallTimeoutException timeout && call.isOwn(timeout)) {
             ready.wiring().parts().meters.timedOut(timeout);
         }
     }

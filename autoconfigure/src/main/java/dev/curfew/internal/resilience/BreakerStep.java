@@ -65,7 +65,7 @@ public final class BreakerStep implements Step {
         try {
             response = next.proceed(request, scope);
         } catch (Throwable e) {
-            if (e instanceof CurfewException failure && isTheServers(failure, scope)) {
+            if (e instanceof CurfewException failure && scope.call().isOwn(failure) && isTheServers(failure, scope)) {
                 breaker.onError(0, NANOSECONDS, e);
             } else {
                 breaker.releasePermission();
@@ -85,9 +85,7 @@ public final class BreakerStep implements Step {
 
     /** One caller, with a broken upload or little of its {@link Deadline} left, must not open the circuit for everybody. */
     private static boolean isTheServers(CurfewException failure, Scope scope) {
-        if (!failure.call().client().equals(scope.options().client())) {
-            return false; // an interceptor or the body's source called another client
-        } else if (failure instanceof CallTimeoutException timeout) {
+        if (failure instanceof CallTimeoutException timeout) {
             return timeout.limit() != Limit.DEADLINE && !ON_OUR_SIDE.contains(timeout.phase());
         }
         return failure instanceof NetworkException && !scope.call().isSourceToBlameFor(failure.getCause());
