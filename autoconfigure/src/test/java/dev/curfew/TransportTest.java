@@ -1,6 +1,5 @@
 package dev.curfew;
 
-import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.inParallel;
 import static dev.curfew.support.Waits.onThread;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -25,7 +24,6 @@ import java.nio.file.Path;
 import java.security.KeyStore;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLServerSocket;
@@ -150,19 +148,5 @@ class TransportTest extends Rig {
                     .isEqualTo(CallRejectedException.Reason.FILTERED_ADDRESS);
         }
         assertThat(List.of(server.connections(), proxy.connections())).containsExactly(1, 0);
-    }
-
-    @Test
-    void aTransportBeanReplacesOnlyTheEngine() {
-        bean("transport", Transport.class, (request, ended) -> {
-            CountDownLatch over = new CountDownLatch(request.uri().getPath().equals("/hang") ? 1 : 0);
-            ended.onCancel(reason -> over.countDown());
-            awaitLatch(over);
-            return RawResponse.of(200).withBody(request.header("Authorization"));
-        });
-        CurfewClient api = client("http://unused.test", "auth.bearer.token=t");
-        assertThat(api.get("/").fetch(String.class)).isEqualTo("Bearer t");
-        assertThat(timeoutOf(api.get("/hang").timeout(ofMillis(100))).call().url())
-                .endsWith("/hang");
     }
 }

@@ -3,15 +3,19 @@ package dev.curfew.auth;
 import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.inParallel;
+import static dev.curfew.support.Waits.pause;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import dev.curfew.CurfewClient;
 import dev.curfew.CurfewClients;
+import dev.curfew.Deadline;
 import dev.curfew.Response;
 import dev.curfew.StatusException;
 import dev.curfew.TokenRefreshException;
 import dev.curfew.support.Server;
+import java.io.IOException;
+import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -195,5 +199,49 @@ class CredentialsTest extends SourceRig {
                 "auth.api-key.value=k",
                 "auth.api-key.query=key");
         assertThat(api.get("/").send().uri()).hasToString(away);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"auth.token-source=source, Authorization", "auth.api-key.value=k, X-API-Key"})
+    void anInterceptorsHeaderReplacesTheCredentials(String setting, String header) {
+        Server server = okServer();
+        CurfewClient api = client(server, setting);
+        api.intercept((request, chain) -> chain.proceed(request.withHeader(header, "mine")));
+        api.get("/").send();
+        assertThat(server.last().header(header)).isEqualTo("mine");
+        assertThat(fetches).hasValue(0);
+    }
+
+    @Test
+    void aServerThatEchoesTheTokenDoesNotTakeItsExpiry() {
+        Token expiring = Token.of("t").withExpiresIn(Duration.ofHours(1));
+        source = previous -> expiring;
+        client(server(request -> request.reply(200, "", "X-Next: t")), "auth.refresh.response-header=X-Next")
+                .get("/")
+                .send();
+        assertThat(context.getBean(Tokens.class).current("api")).contains(expiring);
+    }
+
+    @Test
+    void aSourcesOwnMessageIsOnlyInTheCause() {
+        source = previous -> {
+            throw new IOException("hunter2 is wrong");
+        };
+        assertThat(failure(TokenRefreshException.class, client(api()).get("/")))
+                .hasMessageContaining("java.io.IOException")
+                .hasMessageNotContaining("hunter2")
+                .hasRootCauseMessage("hunter2 is wrong");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1m, true", "0, false"})
+    void aSourceRunsInsideTheRefreshsDeadlineIfThereIsOne(String timeout, boolean limited) {
+        source = previous -> {
+            pause(100); // long enough for a limit of zero to fire, if it were one
+            return Token.of("limited-" + Deadline.current().isPresent());
+        };
+        valid = "Bearer limited-" + limited;
+        assertThat(client(api(), "auth.refresh.timeout=" + timeout).get("/").fetch(String.class))
+                .isEqualTo(valid);
     }
 }

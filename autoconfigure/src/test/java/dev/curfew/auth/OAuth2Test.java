@@ -11,6 +11,7 @@ import dev.curfew.Interceptor;
 import dev.curfew.Params;
 import dev.curfew.SizeLimitException;
 import dev.curfew.TokenRefreshException;
+import dev.curfew.support.Certificates;
 import dev.curfew.support.Relay;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
@@ -237,5 +238,56 @@ class OAuth2Test extends Rig {
                         .counters())
                 .map(Counter::count)
                 .containsExactly(1.0));
+    }
+
+    @Test
+    void aSecureIssuerMayNameASecureEndpoint() {
+        Server tokens = tlsServer(request -> request.json("{\"access_token\":\"t\"}"));
+        Server issuer = tlsServer(request -> request.json("{\"token_endpoint\":\"" + tokens.url() + "\"}"));
+        properties("curfew.clients.api.ssl.bundle=test");
+        assertThat(oauth("", "issuer-uri=" + issuer.url()).get("/").fetch(String.class))
+                .isEqualTo("Bearer t");
+    }
+
+    @Test
+    void aFieldThatIsNullOrNestedIsAsIfItWereMissing() {
+        Server tokens = server(request -> request.json(
+                "{\"team\":{\"id\":1},\"access_token\":\"t\",\"refresh_token\":null,\"expires_in\":null}"));
+        oauth(tokens.url(), "refresh-token=first").get("/").send();
+        assertThat(context.getBean(Tokens.class).current("api"))
+                .contains(Token.of("t").withRefreshToken("first"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"'', 2", "first, 1"})
+    void clientsWithOtherCertificatesShareOnlyARefreshToken(String refreshToken, int requests) {
+        Server tokens = issuing();
+        properties(Certificates.trustingServer());
+        CurfewClients clients = start(
+                "curfew.defaults.base-url=" + okServer().url(),
+                "curfew.defaults.auth.oauth2.token-url=" + tokens.url(),
+                "curfew.defaults.auth.oauth2.client-id=shop",
+                "curfew.defaults.auth.oauth2.refresh-token=" + refreshToken,
+                "curfew.clients.a=",
+                "curfew.clients.b.ssl.bundle=test");
+        Stream.of("a", "b").forEach(name -> clients.get(name).get("/").send());
+        assertThat(tokens.count()).isEqualTo(requests);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true", "false"})
+    void theTokenEndpointsConnectionClosesWithTheClient(boolean byRemoval) {
+        Server tokens = issuing();
+        // A token with a refresh token outlives its client, so only shutdown ends that connection.
+        oauth(tokens.url(), "refresh-token=" + (byRemoval ? "" : "first"))
+                .get("/")
+                .send();
+        assertThat(tokens.openConnections()).isOne();
+        if (byRemoval) {
+            context.getBean(CurfewClients.class).remove("api");
+        } else {
+            context.close();
+        }
+        eventually(() -> assertThat(tokens.openConnections()).isZero());
     }
 }

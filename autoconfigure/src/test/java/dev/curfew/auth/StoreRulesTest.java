@@ -180,4 +180,34 @@ class StoreRulesTest extends SourceRig {
         client(api(), "auth.store.type=memory").get("/").send();
         assertThat(home).isEmptyDirectory();
     }
+
+    @Test
+    void aStoresOwnMessageIsOnlyInTheCause() {
+        store = new MapStore() {
+            @Override
+            public String load(String key) {
+                throw new IllegalStateException("cannot log in with hunter2");
+            }
+        };
+        assertThat(failure(TokenRefreshException.class, instance(api()).get("/")))
+                .hasMessageContaining("cannot be read")
+                .hasMessageNotContaining("hunter2")
+                .hasRootCauseMessage("cannot log in with hunter2");
+    }
+
+    @Test
+    void aTokenThatExpiredBeforeItCouldBeStoredIsNotSent() {
+        source = previous -> previous == null
+                ? Token.of("expired").withExpiresAt(Instant.EPOCH).withRefreshToken("rotated")
+                : Token.of("from-" + previous.refreshToken());
+        Server server = okServer();
+        CurfewClient api = instance(server);
+        store.full = true;
+        failure(TokenRefreshException.class, api.get("/"));
+        store.full = false;
+        api.get("/").send();
+        assertThat(server.requests())
+                .extracting(request -> request.header("Authorization"))
+                .containsExactly("Bearer from-rotated");
+    }
 }

@@ -1,7 +1,9 @@
 package dev.curfew.auth;
 
+import static dev.curfew.support.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.curfew.Call;
 import dev.curfew.CurfewClient;
 import dev.curfew.RawResponse;
 import dev.curfew.StatusException;
@@ -10,6 +12,9 @@ import dev.curfew.support.Server;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -128,5 +133,30 @@ class TokenRejectionTest extends SourceRig {
         api.get("/").send();
         valid = "Bearer t3";
         assertThat(api.get("/").fetch(String.class)).isEqualTo(valid);
+    }
+
+    @Test
+    void thePauseAfterARejectedRefreshEndsAndTheNextIsTwiceAsLong() {
+        valid = "nothing";
+        List<Long> fetchedAt = new CopyOnWriteArrayList<>();
+        source = previous -> {
+            fetchedAt.add(System.nanoTime());
+            return Token.of("t" + fetches);
+        };
+        CurfewClient api = client(api());
+        eventually(() -> {
+            failure(StatusException.class, api.get("/"));
+            assertThat(fetches).hasValue(4);
+        });
+        assertThat(Duration.ofNanos(fetchedAt.get(2) - fetchedAt.get(1))).isGreaterThanOrEqualTo(Duration.ofSeconds(1));
+        assertThat(Duration.ofNanos(fetchedAt.get(3) - fetchedAt.get(2))).isGreaterThanOrEqualTo(Duration.ofSeconds(2));
+    }
+
+    @Test
+    void theRejectionOfAStreamKeepsItsBody() {
+        String reason = "x".repeat(20_000); // more than arrives with the head
+        Call upload =
+                client(server(request -> request.reply(401, reason))).post("/").body(InputStream.nullInputStream());
+        assertThat(failure(StatusException.class, upload).bodyAsString()).isEqualTo(reason);
     }
 }
