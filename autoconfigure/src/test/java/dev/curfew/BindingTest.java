@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Waits.pause;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
@@ -7,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import dev.curfew.support.Rig;
 import java.io.IOException;
 import java.io.InputStream;
+import java.time.Duration;
 import java.util.HexFormat;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -14,6 +16,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.core.io.Resource;
+import org.springframework.http.HttpHeaders;
 
 /** What an odd or empty body becomes. */
 class BindingTest extends Rig {
@@ -90,5 +93,25 @@ class BindingTest extends Rig {
     void soDoesItsMessage(String json, String message) {
         Call call = echo("envelope.enabled=true").post("/").body("{\"code\":1,\"message\":" + json + "}");
         assertThat(failure(EnvelopeException.class, call).serverMessage()).isEqualTo(message);
+    }
+
+    @Test
+    void anAcceptedFailureIsNotTakenForAnEnvelope() {
+        CurfewClient api = client(server(request -> request.reply(404, "none")), "envelope.enabled=true");
+        assertThat(api.get("/").acceptStatus(status -> status == 404).fetch(String.class))
+                .isEqualTo("none");
+    }
+
+    @Test
+    void theTimeThatItTakesIsTheApplications() {
+        bean("slow", BodyTransformer.class, new BodyTransformer() {
+            @Override
+            public byte[] beforeBind(byte[] body, HttpHeaders headers) {
+                pause(500);
+                return body;
+            }
+        });
+        assertThat(client(okServer()).get("/").send(Book.class).timings().get(Phase.APPLICATION))
+                .isGreaterThanOrEqualTo(Duration.ofMillis(500));
     }
 }

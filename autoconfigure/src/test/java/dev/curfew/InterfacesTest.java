@@ -4,8 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -46,7 +50,18 @@ class InterfacesTest extends Rig {
 
         @PostExchange(contentType = "application/json")
         void json(@RequestBody MultiValueMap<String, String> values);
+
+        @PostExchange
+        void shelve(@RequestBody List<Medium> media);
+
+        @GetExchange
+        InputStream feed();
     }
+
+    @JsonTypeInfo(use = JsonTypeInfo.Id.SIMPLE_NAME)
+    interface Medium {}
+
+    record Disc(int tracks) implements Medium {}
 
     private final Server server =
             server(request -> request.json(request.target().equals("/empty") ? "" : BOOK));
@@ -95,5 +110,20 @@ class InterfacesTest extends Rig {
     })
     void aServiceThatIsNoneStopsStartUp(String name, String reason) {
         assertThatThrownBy(() -> client(server, "services=" + name)).hasStackTraceContaining(reason);
+    }
+
+    @Test
+    void aBodyIsWrittenAsItsDeclaredType() {
+        books().shelve(List.of(new Disc(9)));
+        assertThat(server.last().text()).isEqualTo("[{\"@type\":\"Disc\",\"tracks\":9}]");
+    }
+
+    @Test
+    void aStreamIsReturnedBeforeItsEnd() throws IOException {
+        try (InputStream feed = client(server(request -> request.endless(200, 5)))
+                .service(Books.class)
+                .feed()) {
+            assertThat(feed.read()).isEqualTo('x');
+        }
     }
 }

@@ -323,4 +323,11 @@ class RetryTest extends Rig {
                 client(okServer(), "retry.max-retries=2").post("/"));
         assertThat(exchanges).hasValue(1);
     }
+
+    @Test
+    void aCapOfZeroLeavesTheWaitToTheDeadline() {
+        Server server = server(request -> request.reply(request.number() == 1 ? 503 : 200, "", "Retry-After: 0.1"));
+        CurfewClient api = client(server, "retry.max-retries=1", "retry.max-retry-after=0");
+        assertThat(api.get("/").send().timings().get(Phase.BACKOFF)).isGreaterThanOrEqualTo(ofMillis(100));
+    }
 }

@@ -18,6 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.core.io.ByteArrayResource;
 import org.springframework.core.io.ClassPathResource;
 import org.springframework.core.io.Resource;
 import org.springframework.http.HttpHeaders;
@@ -276,5 +277,17 @@ public final class SpringClientsTest extends Rig {
                 .retrieve()
                 .toBodilessEntity();
         assertThat(server.last().text()).isEqualTo("b");
+    }
+
+    @Test
+    void aRestClientsPartsAreNotHeldInMemory() {
+        Server server = okServer();
+        client(server)
+                .restClient()
+                .post()
+                .body(MultiValueMap.fromSingleValue(Map.of("file", new ByteArrayResource(new byte[9]))))
+                .retrieve()
+                .toBodilessEntity();
+        assertThat(server.last().header("Transfer-Encoding")).isEqualTo("chunked");
     }
 }

@@ -14,6 +14,8 @@ import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -33,6 +35,7 @@ final class SpringInterceptorsTest extends Rig {
             case "/large" -> request.reply(200, LARGE);
             case "/drip" -> request.endless(200, 5);
             case "/hang" -> request.hang();
+            case "/moved" -> request.reply(302, "", "Location: /");
             case "/missing" -> request.reply(404, "no such book");
             case "/cut" -> {
                 request.head(200);
@@ -208,5 +211,34 @@ final class SpringInterceptorsTest extends Rig {
         assertThat(List.of(call.send(String.class), call.send(String.class)))
                 .map(Response::fromCache)
                 .containsExactly(false, true);
+    }
+
+    @Test
+    void aResponseOfItsOwnKeepsTheUrlThatAnsweredAndIsClosed() {
+        AtomicBoolean closed = new AtomicBoolean();
+        CurfewClient api = clientWith((request, body, execution) ->
+                new MockClientHttpResponse(execution.execute(request, body).getBody(), 200) {
+                    @Override
+                    public void close() {
+                        closed.set(true);
+                    }
+                });
+        assertThat(api.get("/moved").send(Book.class).uri()).hasToString(server.url() + "/");
+        assertThat(closed).isTrue();
+    }
+
+    @Test
+    void attributesPassThroughOne() {
+        CurfewClient api = clientWith((request, body, execution) -> {
+            request.getAttributes().put("added", 2);
+            return execution.execute(request, body);
+        });
+        List<Map<String, Object>> seen = new ArrayList<>();
+        api.intercept((request, chain) -> {
+            seen.add(request.attributes());
+            return chain.proceed(request);
+        });
+        api.get("/").attribute("given", 1).send();
+        assertThat(seen).containsExactly(Map.of("given", 1, "added", 2));
     }
 }

@@ -244,4 +244,30 @@ class CredentialsTest extends SourceRig {
         assertThat(client(api(), "auth.refresh.timeout=" + timeout).get("/").fetch(String.class))
                 .isEqualTo(valid);
     }
+
+    @Test
+    void aHeaderInTheDefaultsDoesNotStandInForAClientsAuth() {
+        properties("curfew.defaults.headers.Authorization=of another client");
+        assertThat(client(api()).get("/").fetch(String.class)).isEqualTo(valid);
+    }
+
+    @Test
+    void aCallCanLeaveOutTheKeyByItsHeaderOrByItsOwnAuthorization() {
+        Server server = okServer();
+        CurfewClient api = client(server, "auth.api-key.value=k");
+        api.get("/").header("X-API-Key", null).send();
+        api.get("/").header("Authorization", "mine").send();
+        assertThat(server.requests())
+                .map(request -> request.header("X-API-Key"))
+                .containsExactly(null, null);
+    }
+
+    @Test
+    void thePasswordInACallsUrlGoesToItsOrigin() {
+        Server away = okServer();
+        client(api(), "allow-absolute-urls=true")
+                .get(away.url().replace("//", "//u:p@"))
+                .send();
+        assertThat(away.last().header("Authorization")).isEqualTo("Basic dTpw");
+    }
 }

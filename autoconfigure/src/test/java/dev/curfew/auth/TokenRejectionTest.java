@@ -159,4 +159,12 @@ class TokenRejectionTest extends SourceRig {
                 client(server(request -> request.reply(401, reason))).post("/").body(InputStream.nullInputStream());
         assertThat(failure(StatusException.class, upload).bodyAsString()).isEqualTo(reason);
     }
+
+    @Test
+    void anEnvelopesRejectionIsSeenByACallThatWantsNoBody() {
+        CurfewClient api = client(
+                server(request -> request.json(request.number() == 1 ? "{\"code\":4010}" : "{}")),
+                "auth.refresh.envelope-codes=4010");
+        assertThat(api.post("/").send().attempts()).isEqualTo(2);
+    }
 }
