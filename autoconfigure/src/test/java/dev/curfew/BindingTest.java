@@ -9,6 +9,7 @@ import dev.curfew.support.Rig;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -113,5 +114,21 @@ class BindingTest extends Rig {
         });
         assertThat(client(okServer()).get("/").send(Book.class).timings().get(Phase.APPLICATION))
                 .isGreaterThanOrEqualTo(Duration.ofMillis(500));
+    }
+
+    @Test
+    void theEnvelopeIsReadAfterTheTransformersWhichSeeNoEmptyBody() {
+        bean("unpadding", BodyTransformer.class, new BodyTransformer() {
+            @Override
+            public byte[] beforeBind(byte[] body, HttpHeaders headers) {
+                return Arrays.copyOfRange(body, 4, body.length);
+            }
+        });
+        Call call = echo("envelope.enabled=true").post("/");
+        assertThat(call.body(")]}'{\"code\":0,\"data\":" + BOOK + "}").fetch(Book.class))
+                .isEqualTo(DUNE);
+        assertThat(call.body(")]}'{\"code\":0,\"data\":null}").fetch(String.class))
+                .isNull();
+        assertThat(call.body("").fetch(Book.class)).isNull();
     }
 }

@@ -294,8 +294,9 @@ class CacheTest extends Rig {
         CurfewClient api = client(server, "cache.enabled=true");
         api.get("/").fetch(String.class);
         assertThat(api.get("/").body("query").fetch(String.class)).isEqualTo("2");
-        assertThat(api.request(HttpMethod.OPTIONS, "/").fetch(String.class)).isEqualTo("3");
-        assertThat(api.get("/").stream().body()).hasContent("4");
+        assertThat(api.get("/").body("other").fetch(String.class)).isEqualTo("3");
+        assertThat(api.request(HttpMethod.OPTIONS, "/").fetch(String.class)).isEqualTo("4");
+        assertThat(api.get("/").stream().body()).hasContent("5");
         assertThat(api.get("/").send().fromCache()).isFalse();
         assertThat(api.get("/").fetch(String.class)).isEqualTo("1");
     }
@@ -343,5 +344,22 @@ class CacheTest extends Rig {
         assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
         assertThat(peek.fetch(Book.class)).isEqualTo(DUNE);
         assertThat(server.count()).isOne();
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "201, Location: /kept, false",
+        "200, Content-Location: ../kept, false",
+        "200, Location: /another, true",
+        "200, Location: http://a b/kept, true",
+        "409, Location: /kept, true"
+    })
+    void aWriteThatSucceedsAlsoRemovesWhatItsAnswerNames(int status, String header, boolean stays) {
+        CurfewClient api = client(
+                server(request -> request.reply(request.method().equals("GET") ? 200 : status, "text", header)),
+                "cache.ttl=1m");
+        api.get("/kept").fetch(String.class);
+        api.post("/books/new").acceptStatus(any -> true).send();
+        assertThat(api.get("/kept").send(String.class).fromCache()).isEqualTo(stays);
     }
 }

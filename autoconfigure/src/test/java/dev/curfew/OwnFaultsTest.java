@@ -7,6 +7,7 @@ import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.Pipe;
 import java.util.Map;
@@ -14,6 +15,8 @@ import java.util.concurrent.TimeoutException;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.http.StreamingHttpOutputMessage;
 
 /** A gateway passes on its users' uploads, and one who breaks off or dawdles must not open the circuit for all. */
@@ -65,12 +68,12 @@ class OwnFaultsTest extends Rig {
                 .hasMessageContaining("ended after 5");
     }
 
-    @Test
-    void aSourceThatStallsIsTheApplicationsTime() throws IOException {
+    @ParameterizedTest
+    @ValueSource(ints = {0, 5})
+    void aSourceThatStallsIsTheApplicationsTime(int bytesBefore) throws IOException {
         Pipe pipe = Pipe.open();
-        closing(pipe.sink());
-        Call upload =
-                api.post("/").timeout(ofSeconds(1)).multipart(Map.of("f", Channels.newInputStream(pipe.source())));
+        closing(pipe.sink()).write(ByteBuffer.allocate(bytesBefore));
+        Call upload = api.post("/").timeout(ofSeconds(1)).body(Channels.newInputStream(pipe.source()));
         assertThat(timeoutOf(upload).phase()).isEqualTo(Phase.APPLICATION);
     }
 

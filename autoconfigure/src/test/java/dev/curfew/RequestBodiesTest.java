@@ -223,15 +223,37 @@ class RequestBodiesTest extends Rig {
                 .withMessageContaining("missing.bin");
     }
 
-    @Test
-    void anEarlyRefusalOfAnUploadIsAStatus() {
+    private Call uploadThatIsAnsweredUnread(int status) {
         CurfewClient api = client(server(request -> {
-            request.write("HTTP/1.1 413 Too Large\r\nContent-Length: 0\r\n\r\n");
+            request.write("HTTP/1.1 " + status + " Early\r\nContent-Length: 0\r\n\r\n");
             request.socket().close();
         }));
-        assertThat(failure(StatusException.class, api.put("/").body(new Zeros(Trap.UPLOAD_BYTES)))
+        return api.put("/").body(new Zeros(Trap.UPLOAD_BYTES));
+    }
+
+    @Test
+    void anEarlyRefusalOfAnUploadIsAStatus() {
+        assertThat(failure(StatusException.class, uploadThatIsAnsweredUnread(413))
                         .status())
                 .isEqualTo(413);
+    }
+
+    @Test
+    void anEarlySuccessIsNoneSinceTheBodyDidNotArrive() {
+        assertThat(failure(NetworkException.class, uploadThatIsAnsweredUnread(200)))
+                .hasMessageContaining("could not be sent whole");
+    }
+
+    @Test
+    void aFilesStreamGoesFromWhereItStandsAndADirectoryIsRefused() throws IOException {
+        CurfewClient api = client(server);
+        FileInputStream rest = new FileInputStream(
+                Files.writeString(directory.resolve("f"), "headtail").toFile());
+        rest.skipNBytes(4);
+        assertThat(api.post("/").body(rest).fetch(String.class)).isEqualTo("tail");
+        assertThatIllegalArgumentException()
+                .isThrownBy(api.post("/").body(directory)::send)
+                .withMessageContaining("not a readable file");
     }
 
     @Test
