@@ -160,6 +160,7 @@ class LoggingTest extends Rig {
             {"password":"a,}\\"MARKER","ok":1}                    | {"password":"***","ok":1}
             {"auth":{"a":[1,{"b":"MARKER"}],"c":"MARKER"},"ok":1} | {"auth":"***","ok":1}
             {"author":"Herbert","token" : 123}                    | {"author":"Herbert","token" : "***"}
+            {"password":"[MARKER","ok":1}                         | {"password":"***","ok":1}
             {"ok":1,"secret":"MARKER cut o                        | {"ok":1,"secret":"***"
             {"next":"/a?page=2&token=MARKER"}                     | {"next":"/a?page=2&token=***"}
             pwd="MARKER"&key="MARKER"                             | pwd="***"&key="***"

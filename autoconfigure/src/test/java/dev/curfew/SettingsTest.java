@@ -285,6 +285,19 @@ class SettingsTest extends Rig {
             auth.bearer.token=t auth.store.type=file                  | needs auth.store.path
             auth.token-source=s auth.store.bean=nobody                | no TokenStore bean
             auth.token-source=s auth.refresh.predicate=nobody         | no Predicate bean
+            auth.bearer.token=t base-url=                             | auth needs a base-url
+            auth.bearer.token=€                                       | outside Latin-1
+            auth.bearer.token=t auth.header=X@                        | not a valid header name
+            auth.bearer.token=t auth.refresh.statuses=41              | three digits
+            auth.token-source=s auth.store.bean=b auth.store.path=p   | a store is a bean, or has a type or path
+            auth.oauth2.token-url=http://127.0.0.1                    | needs a client-id
+            auth.oauth2.client-id=a auth.oauth2.token-url=ftp://a     | must start with http
+            auth.oauth2.client-id=a auth.oauth2.issuer-uri=a.test     | must start with http
+            deadline-header=X@                                        | not a valid header name
+            cookies.xsrf-header=X@                                    | not a valid header name
+            circuit-breaker.failure-rate-threshold=101                | at most 100
+            circuit-breaker.wait-duration-in-open-state=5us           | at least 1ms
+            retry.statuses=5000                                       | three digits
             retry.statuses=many                                       | not a whole number
             headers.X=${curfew.clients.api.headers.X}                 | refers to itself
             """)

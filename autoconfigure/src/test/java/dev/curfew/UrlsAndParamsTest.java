@@ -380,4 +380,19 @@ class UrlsAndParamsTest extends Rig {
         assertThatIllegalArgumentException().isThrownBy(() -> call.retries(-1));
         assertThatIllegalArgumentException().isThrownBy(() -> call.maxResponseSize(DataSize.ofBytes(-1)));
     }
+
+    @Test
+    void parsingKeepsSparseIndicesAsKeysAndRefusesAValueWithChildren() {
+        assertThat(Params.parse("a[0]=x&a[5]=y")).isEqualTo(Map.of("a", Map.of("0", "x", "5", "y")));
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> Params.parse("a=1&a[b]=2"))
+                .withMessageContaining("both a value and children");
+    }
+
+    @Test
+    void aVariableInTheQueryIsNoSegmentAndBracesWithoutANameAreText() {
+        CurfewClient api = client(server);
+        assertThat(target(api.get("/go?to=/{path}", ".."))).isEqualTo("/go?to=/..");
+        assertThat(target(api.get("/{}/{é}/{open"))).isEqualTo("/%7B%7D/%7B%C3%A9%7D/%7Bopen");
+    }
 }

@@ -23,6 +23,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class CredentialsTest extends SourceRig {
 
@@ -269,5 +270,17 @@ class CredentialsTest extends SourceRig {
                 .get(away.url().replace("//", "//u:p@"))
                 .send();
         assertThat(away.last().header("Authorization")).isEqualTo("Basic dTpw");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {"basic.username=u", "bearer.token=t", "api-key.value=k", "api-key.value=k api-key.query=key"})
+    void aClientCanOptOutOfFixedCredentials(String settings) {
+        Server server = okServer();
+        properties("curfew.defaults.auth.token-source=");
+        Stream.of(settings.split(" ")).forEach(setting -> properties("curfew.defaults.auth." + setting));
+        client(server, "auth.enabled=false").get("/").send();
+        assertThat(server.last().target() + server.last().headerLines())
+                .doesNotContainIgnoringCase("key", "Authorization");
     }
 }
