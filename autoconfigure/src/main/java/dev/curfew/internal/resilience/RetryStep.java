@@ -70,6 +70,6 @@ public final class RetryStep implements Step {
     /** An attempt interceptor may read the body although nothing is sent, and one further out may have made it. */
     private static Request guarded(Request request) {
         RequestBody body = request.body();
-        return body == null ? request : request.withBody(SingleUseBody.guard(body));
+        return body == null || body.repeatable() ? request : request.withBody(SingleUseBody.guard(body));
     }
 }
