@@ -12,6 +12,7 @@ import dev.curfew.CallRejectedException.Reason;
 import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import dev.curfew.support.Trap;
 import dev.curfew.support.Zeros;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -173,7 +174,7 @@ class BreakerTest extends Rig {
         Server server = server(request -> awaitLatch(over));
         closing(over::countDown);
         CurfewClient api = client(server, "circuit-breaker.minimum-number-of-calls=1");
-        assertThat(timeoutOf(api.post("/").body(new Zeros(1L << 40)).timeout(ofMillis(1500)))
+        assertThat(timeoutOf(api.post("/").body(new Zeros(Trap.UPLOAD_BYTES)).timeout(ofMillis(1500)))
                         .phase())
                 .isEqualTo(Phase.SENDING);
         assertThat(failure(CallRejectedException.class, api.get("/")).reason()).isEqualTo(Reason.CIRCUIT_OPEN);

@@ -10,20 +10,24 @@ import dev.curfew.support.Rig;
 import java.io.IOException;
 import java.nio.channels.Channels;
 import java.nio.channels.Pipe;
-import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
 import org.springframework.http.HttpHeaders;
 
 class CustomTransportTest extends Rig {
 
+    private static void awaitEnd(CancelSignal ended) {
+        CountDownLatch over = new CountDownLatch(1);
+        ended.onCancel(reason -> over.countDown());
+        awaitLatch(over);
+    }
+
     @Test
     void aTransportBeanReplacesOnlyTheEngine() {
         bean("transport", Transport.class, (request, ended) -> {
-            CountDownLatch over = new CountDownLatch(request.uri().getPath().equals("/hang") ? 1 : 0);
-            ended.onCancel(reason -> over.countDown());
-            awaitLatch(over);
+            if (request.uri().getPath().equals("/hang")) {
+                awaitEnd(ended);
+            }
             return RawResponse.of(200).withBody(request.header("Authorization"));
         });
         CurfewClient api = client("http://unused.test", "auth.bearer.token=t");
@@ -33,24 +37,9 @@ class CustomTransportTest extends Rig {
     }
 
     @Test
-    void aPostThatTheTransportFailedIsNotRepeated() {
-        List<String> methods = new CopyOnWriteArrayList<>();
-        bean("transport", Transport.class, (request, ended) -> {
-            methods.add(request.method().name());
-            throw new IOException("no answer");
-        });
-        CurfewClient api = client("http://unused.test", "retry.max-retries=1", "retry.backoff=1ms");
-        failure(NetworkException.class, api.post("/"));
-        failure(NetworkException.class, api.get("/"));
-        assertThat(methods).containsExactly("POST", "GET", "GET");
-    }
-
-    @Test
     void aTransportThatStopsByThrowingStillReportsTheTimeout() {
         bean("transport", Transport.class, (request, ended) -> {
-            CountDownLatch over = new CountDownLatch(1);
-            ended.onCancel(reason -> over.countDown());
-            awaitLatch(over);
+            awaitEnd(ended);
             throw new IllegalStateException("cancelled");
         });
         assertThat(timeoutOf(client("http://unused.test").get("/").timeout(ofSeconds(1)))

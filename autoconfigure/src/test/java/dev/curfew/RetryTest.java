@@ -318,10 +318,11 @@ class RetryTest extends Rig {
             exchanges.incrementAndGet();
             throw new IOException("lost");
         });
-        failure(
-                NetworkException.class,
-                client(okServer(), "retry.max-retries=2").post("/"));
+        CurfewClient api = client(okServer(), "retry.max-retries=2");
+        failure(NetworkException.class, api.post("/"));
         assertThat(exchanges).hasValue(1);
+        failure(NetworkException.class, api.get("/"));
+        assertThat(exchanges).hasValue(1 + 3);
     }
 
     @Test

@@ -14,7 +14,6 @@ import dev.curfew.Response;
 import dev.curfew.StatusException;
 import dev.curfew.TokenRefreshException;
 import dev.curfew.support.Server;
-import java.io.IOException;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -221,17 +220,6 @@ class CredentialsTest extends SourceRig {
                 .get("/")
                 .send();
         assertThat(context.getBean(Tokens.class).current("api")).contains(expiring);
-    }
-
-    @Test
-    void aSourcesOwnMessageIsOnlyInTheCause() {
-        source = previous -> {
-            throw new IOException("hunter2 is wrong");
-        };
-        assertThat(failure(TokenRefreshException.class, client(api()).get("/")))
-                .hasMessageContaining("java.io.IOException")
-                .hasMessageNotContaining("hunter2")
-                .hasRootCauseMessage("hunter2 is wrong");
     }
 
     @ParameterizedTest

@@ -138,7 +138,10 @@ class TokenRefreshTest extends SourceRig {
                     callers.add(Thread.currentThread());
                     return failure(TokenRefreshException.class, api.get("/"));
                 }))
-                .allSatisfy(failure -> assertThat(failure).hasCause(cause).hasMessageNotContaining("secret"));
+                .allSatisfy(failure -> assertThat(failure)
+                        .hasCause(cause)
+                        .hasMessageContaining("java.io.IOException")
+                        .hasMessageNotContaining("secret"));
         assertThat(fetches).hasValue(1);
         eventually(() -> assertThat(events).containsExactly(failedWith(cause)));
         source = previous -> Token.of("t1");
