@@ -28,6 +28,7 @@ final class Streaming implements Reader<InputStream> {
         }
         return new Streams.Input(response.bodyAsStream()) {
             private volatile boolean atEnd;
+            private volatile boolean closed;
 
             @Override
             public int read(byte[] buffer, int offset, int length) throws IOException {
@@ -37,7 +38,7 @@ final class Streaming implements Reader<InputStream> {
                 }
                 try {
                     send.root().check();
-                    int read = source.read(buffer, offset, length);
+                    int read = next(buffer, offset, length);
                     if (read < 0) {
                         atEnd = true;
                         close();
@@ -53,6 +54,18 @@ final class Streaming implements Reader<InputStream> {
                 }
             }
 
+            private int next(byte[] buffer, int offset, int length) throws IOException {
+                try {
+                    return source.read(buffer, offset, length);
+                } finally {
+                    // Another thread's close skips bytes and ends decoders, so what this read found means nothing.
+                    if (closed) {
+                        send.end();
+                        send.root().check();
+                    }
+                }
+            }
+
             @Override
             public int available() throws IOException {
                 return send.root().isAborted() ? 0 : source.available();
@@ -60,6 +73,7 @@ final class Streaming implements Reader<InputStream> {
 
             @Override
             public void close() throws IOException {
+                closed = true;
                 try {
                     source.close();
                 } finally {
