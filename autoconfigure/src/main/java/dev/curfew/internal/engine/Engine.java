@@ -118,5 +118,7 @@ public final class Engine implements Step.Next, AutoCloseable {
     }
 
     /** The connections in use, the calls that wait for one, and the connections that wait for a call. */
-    public record PoolCounts(int leased, int pending, int idle) {}
+    public record PoolCounts(int leased, int pending, int idle) {
+        public static final PoolCounts NONE = new PoolCounts(0, 0, 0);
+    }
 }

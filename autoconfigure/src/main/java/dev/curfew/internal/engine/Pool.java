@@ -92,7 +92,25 @@ final class Pool extends PoolingHttpClientConnectionManager {
         };
     }
 
+    @Override
+    public void release(ConnectionEndpoint endpoint, @Nullable Object state, TimeValue keepAlive) {
+        if (isClosed()) {
+            endpoint.close(CloseMode.IMMEDIATE); // it may have connected since, and HttpClient would leave it open
+        }
+        try {
+            super.release(endpoint, state, keepAlive);
+        } catch (IllegalStateException e) {
+            // A pool that closes in mid-release forgets the lease, and then refuses it.
+            if (!isClosed()) {
+                throw e;
+            }
+        }
+    }
+
     Engine.PoolCounts counts() {
+        if (isClosed()) {
+            return Engine.PoolCounts.NONE; // or a lease that raced the closing would count for good
+        }
         entries.validatePendingRequests(); // or cancelled waiters would count
         PoolStats stats = entries.getTotalStats();
         return new Engine.PoolCounts(stats.getLeased(), stats.getPending(), stats.getAvailable());
