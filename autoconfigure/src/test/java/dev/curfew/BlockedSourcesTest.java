@@ -29,6 +29,7 @@ import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.core.io.InputStreamResource;
 import org.springframework.http.client.ClientHttpRequestInterceptor;
 
@@ -142,6 +143,24 @@ class BlockedSourcesTest extends Rig {
         CompletableFuture<?> result = onThread(() -> api.post("/").body(source).send());
         awaitLatch(source.reading);
         api.cancelAll("enough");
+        assertThat(result)
+                .failsWithin(ofSeconds(10))
+                .withThrowableThat()
+                .withCauseInstanceOf(CallCancelledException.class);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void theLastCallOfAClientThatClosesIsWokenToo(boolean byRemoval) {
+        CurfewClient api = client(server);
+        Yielding source = new Yielding();
+        CompletableFuture<?> result = onThread(() -> api.post("/").body(source).send());
+        awaitLatch(source.reading);
+        if (byRemoval) {
+            context.getBean(CurfewClients.class).remove("api");
+        } else {
+            context.close();
+        }
         assertThat(result)
                 .failsWithin(ofSeconds(10))
                 .withThrowableThat()

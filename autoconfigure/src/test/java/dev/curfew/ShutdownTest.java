@@ -12,6 +12,7 @@ import dev.curfew.support.Server;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
 import org.springframework.beans.factory.DisposableBean;
@@ -57,6 +58,26 @@ class ShutdownTest extends Rig {
                 .filteredOn(thread -> !before.contains(thread))
                 .noneMatch(thread -> thread.getName().startsWith("curfew-"));
         eventually(() -> assertThat(server.openConnections()).isZero());
+    }
+
+    @Test
+    void aRefreshThatOutlastsTheShutdownEndsQuietly() throws InterruptedException {
+        List<Throwable> uncaught = new CopyOnWriteArrayList<>();
+        CompletableFuture<Thread> refreshing = new CompletableFuture<>();
+        bean("source", TokenSource.class, previous -> {
+            Thread.currentThread().setUncaughtExceptionHandler((thread, failure) -> uncaught.add(failure));
+            refreshing.complete(Thread.currentThread());
+            return new CompletableFuture<Token>().get();
+        });
+        CompletableFuture<?> call =
+                client(okServer(), "auth.token-source=source").get("/").sendAsync();
+        Thread helper = refreshing.join();
+
+        context.close();
+        helper.join();
+
+        assertThat(failureOf(call)).isInstanceOf(CallCancelledException.class);
+        assertThat(uncaught).isEmpty();
     }
 
     /** Stands for a pool or a key service, which is of no use once it is closed. */

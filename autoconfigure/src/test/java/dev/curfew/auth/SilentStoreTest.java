@@ -2,8 +2,10 @@ package dev.curfew.auth;
 
 import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
+import static dev.curfew.support.Waits.failureOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.curfew.CallCancelledException;
 import dev.curfew.CurfewClient;
 import dev.curfew.Registration;
 import dev.curfew.TokenRefreshException;
@@ -14,6 +16,7 @@ import dev.curfew.support.Server;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.BeforeEach;
@@ -81,6 +84,24 @@ class SilentStoreTest extends Rig {
         bean("mine", TokenStore.class, store);
         properties("curfew.defaults.auth.store.bean=mine");
         return store;
+    }
+
+    @Test
+    void aRefreshThatShutdownCutsOffGivesItsLockBack() {
+        CountDownLatch asked = new CountDownLatch(1);
+        identity.beforeIssuing = () -> {
+            asked.countDown();
+            awaitLatch(outageOver);
+        };
+        storeThatHangsIn("nothing");
+        closing(outageOver::countDown);
+        CompletableFuture<?> call = client(upstream).get("/").sendAsync();
+        awaitLatch(asked);
+
+        context.close();
+
+        assertThat(failureOf(call)).isInstanceOf(CallCancelledException.class);
+        eventually(() -> assertThat(unlocks).hasValue(1));
     }
 
     @Test

@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.curfew.Registration;
 import dev.curfew.internal.call.Ambient;
+import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.http.Durations;
 import io.micrometer.observation.ObservationRegistry;
 import java.time.Duration;
@@ -29,7 +30,7 @@ final class StoreWaits {
     /** With a {@code limit} of zero it waits as long as the store takes. */
     StoreWaits(Duration limit, Executor helpers) {
         this.limit = limit;
-        this.helpers = helpers;
+        this.helpers = task -> Workers.evenAfterShutdown(helpers, task); // or a lock would last until its lease ends
     }
 
     boolean isWaiting() {

@@ -27,7 +27,7 @@ final class Backlog {
 
         boolean tryStart() {
             try {
-                pool.execute(task);
+                Workers.evenAfterShutdown(pool, task);
                 return true;
             } catch (Error e) {
                 return false;

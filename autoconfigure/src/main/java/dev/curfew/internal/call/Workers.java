@@ -15,6 +15,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadFactory;
@@ -84,7 +85,19 @@ public final class Workers implements AutoCloseable {
         }
     }
 
-    /** Starts work that may block and must not be lost. If no thread can be started now, it is started when one can. */
+    /** Starts work on one of these pools. Once they have shut down, it runs on this thread. */
+    public static void evenAfterShutdown(Executor pool, Runnable work) {
+        try {
+            pool.execute(work);
+        } catch (RejectedExecutionException e) {
+            work.run();
+        }
+    }
+
+    /**
+     * Starts work that may block and must not be lost. If no thread can be started now, it is started when one can, and
+     * after shutdown it runs on this one.
+     */
     public void soon(Executor pool, Runnable work) {
         backlog.start(pool, work);
     }

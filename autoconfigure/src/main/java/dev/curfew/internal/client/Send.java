@@ -238,9 +238,7 @@ final class Send {
         held.forEach(Registration::close);
         client.core.inFlight.remove(this);
         // Closing a source wakes an upload that waits for it. It is the application's code, so not on the timer.
-        if (!ended
-                && !prepared.streams().isEmpty()
-                && !client.core.inFlight.drained().isDone()) {
+        if (!ended && !prepared.streams().isEmpty()) {
             call.workers().soon(this::closeSources);
         }
     }
