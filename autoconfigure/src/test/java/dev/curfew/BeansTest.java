@@ -8,10 +8,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.curfew.auth.Token;
+import dev.curfew.auth.TokenSource;
+import dev.curfew.auth.TokenStore;
 import dev.curfew.autoconfigure.CurfewAutoConfiguration;
 import dev.curfew.support.Conversation;
+import dev.curfew.support.MapStore;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.net.URI;
 import java.util.List;
 import java.util.Map;
@@ -205,6 +211,27 @@ class BeansTest extends Rig {
                                 .body(DUNE)
                                 .fetch(String.class))
                         .isEqualTo("{\"Id\":7,\"Title\":\"Dune\"}"));
+    }
+
+    @Test
+    void aClientThatIsRemovedWhileItIsCreatedLeavesNothingBehind() {
+        MeterRegistry meters = new SimpleMeterRegistry();
+        bean("meters", MeterRegistry.class, meters);
+        bean("source", TokenSource.class, previous -> Token.of("t"));
+        bean("store", TokenStore.class, new MapStore());
+        CurfewClients clients =
+                start("curfew.defaults.base-url=http://127.0.0.1:1", "curfew.defaults.auth.token-source=source");
+        context.registerBean(HostResolver.class, () -> {
+            clients.remove("gone"); // as another thread might, while the client asks for this bean
+            return host -> List.of();
+        });
+
+        clients.create("gone", Map.of());
+
+        assertThat(meters.getMeters()).isEmpty();
+        // It would be refused for its store, if the other still had a part in the token.
+        assertThat(clients.create("next", Map.of("auth.store.bean", "store")).name())
+                .isEqualTo("next");
     }
 
     @Test

@@ -12,10 +12,12 @@ import dev.curfew.internal.settings.AuthSettings;
 import dev.curfew.internal.settings.ClientSettings;
 import dev.curfew.internal.settings.ClientSpec;
 import dev.curfew.internal.settings.InvalidSettingsException;
+import dev.curfew.internal.settings.Problem;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Supplier;
@@ -29,7 +31,7 @@ public final class Keepers {
     private final Map<List<Object>, SharedSource> shared = new HashMap<>(); // guarded by this
     private volatile boolean stopping;
 
-    /** A client's part in a keeper. */
+    /** A client's part in a keeper. Releasing it does not block, and may be repeated. */
     public record Share(TokenKeeper keeper, Registration release) {}
 
     /** The client that carries token requests, and how to close it. */
@@ -67,16 +69,24 @@ public final class Keepers {
             SharedSource source = shared.computeIfAbsent(
                     identity, unused -> new SharedSource(recipe, application, workers, () -> stopping));
             if (!source.place().equals(place)) {
-                InvalidSettingsException.throwIfAny(List.of(spec.problem(
-                        "auth.store",
-                        "client '" + spec.name() + "' shares its token with " + new TreeSet<>(source.names())
-                                + ", which is kept in " + source.place() + " and not in " + place
-                                + ". Give them the same auth.store.")));
+                InvalidSettingsException.throwIfAny(List.of(otherStore(spec, source, place)));
             }
-            Object ticket = new Object();
-            source.clients.put(ticket, Map.entry(spec.name(), meters));
-            return new Share(source.keeper, () -> leave(identity, source, ticket));
+            SharedSource.Member member = new SharedSource.Member(spec.name(), meters, recipe);
+            source.add(member);
+            return new Share(source.keeper, () -> leave(identity, source, member));
         }
+    }
+
+    private static Problem otherStore(ClientSpec spec, SharedSource source, StorePlace place) {
+        Set<String> others = new TreeSet<>(source.names());
+        return spec.problem(
+                "auth.store",
+                "client '" + spec.name() + "' "
+                        + (others.isEmpty()
+                                ? "takes over the token of a removed client"
+                                : "shares its token with " + others)
+                        + ", which is kept in " + source.place() + " and not in " + place
+                        + ". Give them the same auth.store.");
     }
 
     private String storeKey(AuthSettings auth, AuthSettings.OAuth2 oauth2) {
@@ -100,10 +110,10 @@ public final class Keepers {
                                 .toList());
     }
 
-    private void leave(List<Object> identity, SharedSource source, Object ticket) {
+    private void leave(List<Object> identity, SharedSource source, SharedSource.Member member) {
         synchronized (this) {
-            source.clients.remove(ticket);
-            if (!source.clients.isEmpty() || source.mayHaveRotated() || !shared.remove(identity, source)) {
+            source.remove(member);
+            if (source.isNeeded() || !shared.remove(identity, source)) {
                 return;
             }
         }
@@ -135,7 +145,10 @@ public final class Keepers {
 
     /** Stores what is still unsaved, and closes the token endpoints' connections. */
     public void close() {
-        all().forEach(SharedSource::close);
+        for (SharedSource source : all()) {
+            source.flush();
+            source.close();
+        }
     }
 
     private synchronized List<SharedSource> all() {

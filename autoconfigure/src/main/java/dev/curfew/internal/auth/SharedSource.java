@@ -1,6 +1,5 @@
 package dev.curfew.internal.auth;
 
-import dev.curfew.Registration;
 import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenRefreshFailedEvent;
 import dev.curfew.auth.TokenRefreshedEvent;
@@ -12,10 +11,8 @@ import dev.curfew.internal.host.Meters;
 import dev.curfew.internal.host.Once;
 import dev.curfew.internal.settings.AuthSettings;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
@@ -28,16 +25,16 @@ final class SharedSource implements TokenKeeper.Listener {
 
     private static final Log LOG = LogFactory.getLog(SharedSource.class);
 
-    final Map<Object, Map.Entry<String, Meters>> clients = new ConcurrentHashMap<>();
     final TokenKeeper keeper;
-    private final Recipe recipe;
+    private final List<Member> members = new CopyOnWriteArrayList<>(); // changed under the lock of Keepers
     private final Application application;
     private final Workers workers;
     private final Once<Vault> vault;
-    private final List<Registration> carriers = new CopyOnWriteArrayList<>();
+    private volatile Recipe recipe;
+    private final TokenEndpoint endpoint = new TokenEndpoint(() -> recipe);
     private CompletableFuture<?> lastEvent = CompletableFuture.allOf(); // guarded by the keeper
 
-    /** What the first client supplies. {@code oauth2} has a Spring Security registration filled in. */
+    /** What the oldest client supplies. {@code oauth2} has a Spring Security registration filled in. */
     record Recipe(AuthSettings auth, AuthSettings.OAuth2 oauth2, StorePlace place, Supplier<Keepers.Carrier> carrier) {
 
         /** Whether another token can always be had, as with client credentials. */
@@ -45,6 +42,9 @@ final class SharedSource implements TokenKeeper.Listener {
             return auth.tokenSource() == null && oauth2.refreshToken() == null;
         }
     }
+
+    /** One client's part. Two are never equal, since each recipe has a carrier of its own. */
+    record Member(String name, Meters meters, Recipe recipe) {}
 
     SharedSource(Recipe recipe, Application application, Workers workers, BooleanSupplier stopping) {
         this.recipe = recipe;
@@ -55,20 +55,26 @@ final class SharedSource implements TokenKeeper.Listener {
         keeper = new TokenKeeper(vault, recipe.auth().refresh(), workers, this);
     }
 
+    void add(Member member) {
+        members.add(member);
+        recipe = members.get(0).recipe();
+    }
+
+    void remove(Member member) {
+        members.remove(member);
+        if (!members.isEmpty()) {
+            recipe = members.get(0).recipe();
+        }
+    }
+
     StorePlace place() {
         return recipe.place();
     }
 
     private Vault open(BooleanSupplier stopping) {
         AuthSettings auth = recipe.auth();
-        TokenSource source;
-        if (auth.tokenSource() != null) {
-            source = application.bean(auth.tokenSource(), TokenSource.class);
-        } else {
-            Keepers.Carrier opened = recipe.carrier().get();
-            carriers.add(opened.release());
-            source = new OAuth2Source(recipe.oauth2(), opened.client());
-        }
+        TokenSource source =
+                auth.tokenSource() == null ? endpoint : application.bean(auth.tokenSource(), TokenSource.class);
         TokenStore store = place().open(application, stopping);
         return store == null
                 ? new Vault(source, auth.refresh().timeout())
@@ -86,12 +92,12 @@ final class SharedSource implements TokenKeeper.Listener {
     }
 
     Set<String> names() {
-        return clients.values().stream().map(Map.Entry::getKey).collect(Collectors.toUnmodifiableSet());
+        return members.stream().map(Member::name).collect(Collectors.toUnmodifiableSet());
     }
 
     /** An event waits for the one before, or a listener could take an old token or failure for the latest. */
     private void tell(boolean success, Object event) {
-        workers.soon(() -> clients.values().forEach(client -> client.getValue().refreshed(success)));
+        workers.soon(() -> members.forEach(member -> member.meters().refreshed(success)));
         lastEvent = lastEvent.thenRunAsync(() -> publish(event), workers::soon);
     }
 
@@ -103,9 +109,12 @@ final class SharedSource implements TokenKeeper.Listener {
         }
     }
 
-    /** Then the keeper outlives its clients, or one created later would spend the old refresh token. */
-    boolean mayHaveRotated() {
-        return (!recipe.isReplaceable() && keeper.isRefreshing())
+    /** A token that may have rotated outlives its clients, or one created later would spend the old refresh token. */
+    boolean isNeeded() {
+        return !members.isEmpty()
+                || (!recipe.isReplaceable()
+                        && (keeper.isRefreshing()
+                                || vault.ifMade().filter(Vault::hasUnsaved).isPresent()))
                 || keeper.current().map(Token::refreshToken).isPresent();
     }
 
@@ -113,8 +122,8 @@ final class SharedSource implements TokenKeeper.Listener {
         vault.ifMade().ifPresent(Vault::flush);
     }
 
+    /** It does not block. */
     void close() {
-        flush();
-        carriers.forEach(Registration::close);
+        endpoint.close();
     }
 }

@@ -188,6 +188,11 @@ final class StoredVault extends Vault {
     }
 
     @Override
+    boolean hasUnsaved() {
+        return unsaved != null;
+    }
+
+    @Override
     void flush() {
         Unsaved pending = unsaved;
         try {

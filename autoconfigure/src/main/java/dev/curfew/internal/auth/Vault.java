@@ -39,6 +39,11 @@ class Vault {
     /** Stores a token that a server handed over, if that is easily done. */
     void offer(Token replaced, Token token) {}
 
+    /** Whether a token has been fetched that exists nowhere else. */
+    boolean hasUnsaved() {
+        return false;
+    }
+
     /** Makes a last try to store what could not be stored. */
     void flush() {}
 

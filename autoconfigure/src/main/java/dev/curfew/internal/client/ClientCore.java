@@ -78,9 +78,9 @@ final class ClientCore {
 
     Parts parts() {
         if (parts.get() == null) {
-            // No lock, since this asks for beans. A thread that loses the race closes what it made.
+            // No lock, since this asks for beans. A thread that loses to another, or to a removal, closes what it made.
             Parts made = new Parts(spec, shared, internal, inFlight::size);
-            if (parts.compareAndSet(null, made)) {
+            if (parts.compareAndSet(null, made) && !inFlight.drained().isDone()) {
                 made.meters.watch(this::stats);
             } else {
                 made.close();
@@ -116,7 +116,7 @@ final class ClientCore {
 
     CurfewClient.Stats stats() {
         Parts made = parts.get();
-        Engine.PoolCounts pool = made == null ? new Engine.PoolCounts(0, 0, 0) : made.engine.counts();
+        Engine.PoolCounts pool = made == null ? Engine.PoolCounts.NONE : made.engine.counts();
         return new Counts(inFlight.size(), pool.leased(), pool.pending(), pool.idle());
     }
 
@@ -124,6 +124,11 @@ final class ClientCore {
     void stopAccepting() {
         inFlight.close();
         Optional.ofNullable(parts.get()).ifPresent(made -> made.meters.close());
+    }
+
+    /** Gives up the client's part in its token, without blocking. */
+    void leaveToken() {
+        Optional.ofNullable(parts.get()).ifPresent(Parts::leaveToken);
     }
 
     /** Cancels what is left, and frees the connections. */

@@ -171,6 +171,10 @@ final class Parts {
 
     void close() {
         engine.close();
+        leaveToken();
+    }
+
+    void leaveToken() {
         if (tokens != null) {
             tokens.release().close();
         }

@@ -160,6 +160,7 @@ public final class Registry implements CurfewClients, AutoCloseable {
                 shared.workers().after(graceNanos, () -> core.inFlight.cancel(send -> true, "the client was removed"));
         core.inFlight
                 .drained()
+                .thenRun(core::leaveToken) // at once, or a client created next would get this one's settings
                 .thenRunAsync(
                         () -> {
                             grace.close();
