@@ -48,9 +48,14 @@ final class MicrometerMeters implements Meters {
                 () -> stats.get().idle());
     }
 
-    private void gauge(String name, String description, Supplier<Number> value) {
-        registered.add(
-                Gauge.builder(name, value).description(description).tags(client).register(registry));
+    /** A gauge that slipped past the closing would stay, and hide that of a later client with the same name. */
+    private synchronized void gauge(String name, String description, Supplier<Number> value) {
+        if (!closed) {
+            registered.add(Gauge.builder(name, value)
+                    .description(description)
+                    .tags(client)
+                    .register(registry));
+        }
     }
 
     @Override
@@ -73,16 +78,20 @@ final class MicrometerMeters implements Meters {
                 timeout.phase().name().toLowerCase(Locale.ROOT));
     }
 
+    /** It takes no lock, at which the callers in a rush of timeouts would queue. */
     private void count(String name, String... tags) {
         if (!closed) {
             Counter counter = registry.counter(name, client.and(tags));
             registered.add(counter);
             counter.increment();
+            if (closed) {
+                registry.remove(counter);
+            }
         }
     }
 
     @Override
-    public void close() {
+    public synchronized void close() {
         closed = true;
         registered.forEach(registry::remove);
     }

@@ -16,10 +16,12 @@ final class InFlight {
     private final CompletableFuture<Boolean> drained = new CompletableFuture<>();
     private volatile boolean closed;
 
-    /** Returns false if the client has closed. The call is added first, so that a close cannot miss it. */
+    /** Returns false if the client has closed. */
     boolean add(Send send) {
-        sends.add(send);
-        return !closed;
+        if (!closed) {
+            sends.add(send);
+        }
+        return !closed; // read again, since a close may have missed the call
     }
 
     void remove(Send send) {

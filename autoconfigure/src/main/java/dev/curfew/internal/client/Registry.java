@@ -141,17 +141,21 @@ public final class Registry implements CurfewClients, AutoCloseable {
         try {
             core.ready();
         } catch (RuntimeException e) {
-            remove(name);
+            retire(core); // not by name, which another client may have taken
             throw e;
         }
         return core.client();
     }
 
     @Override
-    @SuppressWarnings("FutureReturnValueIgnored") // closing does not fail
     public synchronized boolean remove(String name) {
-        ClientCore core = closed ? null : clients.remove(Configuration.uniform(name));
-        if (core == null) {
+        ClientCore core = clients.get(Configuration.uniform(name));
+        return core != null && retire(core);
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // closing does not fail
+    private synchronized boolean retire(ClientCore core) {
+        if (closed || !clients.remove(Configuration.uniform(core.spec.name()), core)) {
             return false;
         }
         leaving.add(core);
