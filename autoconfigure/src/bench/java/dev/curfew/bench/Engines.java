@@ -6,6 +6,7 @@ import dev.curfew.support.Rig.Book;
 import feign.Feign;
 import feign.Retryer;
 import feign.hc5.ApacheHttp5Client;
+import io.micrometer.observation.ObservationRegistry;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -30,6 +31,9 @@ import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpHost;
 import org.apache.hc.core5.http.message.BasicHeader;
 import org.apache.hc.core5.util.Timeout;
+import org.springframework.http.client.HttpComponentsClientHttpRequestFactory;
+import org.springframework.http.converter.json.JacksonJsonHttpMessageConverter;
+import org.springframework.web.client.RestClient;
 import tools.jackson.databind.json.JsonMapper;
 
 /** Builds the other libraries' clients from one set-up. */
@@ -73,6 +77,17 @@ final class Engines {
                     .setProxy(setup.proxyPort() == null ? null : new HttpHost("127.0.0.1", setup.proxyPort()));
         }
         return builder.setConnectionManager(pool.build());
+    }
+
+    static RestClient restClient(Peer.Setup setup, ObservationRegistry observations) {
+        return RestClient.builder()
+                .baseUrl(setup.url())
+                .requestFactory(new HttpComponentsClientHttpRequestFactory(httpClient(setup)))
+                .configureMessageConverters(converters -> converters
+                        .registerDefaults()
+                        .withJsonConverter(new JacksonJsonHttpMessageConverter(JsonMapper.shared())))
+                .observationRegistry(observations)
+                .build();
     }
 
     static Peer.Feigned.Api feign(Peer.Setup setup) {

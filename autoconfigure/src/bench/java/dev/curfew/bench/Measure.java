@@ -14,6 +14,7 @@ public final class Measure {
         for (String part : arguments[0].split(",", -1)) {
             switch (part) {
                 case "get", "post", "tls", "download" -> Speed.run(part);
+                case "metrics" -> Speed.withMetrics();
                 case "overhead" -> NarrowMargins.overhead();
                 case "post-overhead" -> NarrowMargins.postOverhead();
                 case "jwt-overhead" -> NarrowMargins.jwtOverhead();

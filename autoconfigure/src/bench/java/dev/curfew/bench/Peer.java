@@ -5,6 +5,7 @@ import dev.curfew.HostResolver;
 import dev.curfew.support.Rig.Book;
 import feign.Headers;
 import feign.RequestLine;
+import io.micrometer.observation.ObservationRegistry;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -18,8 +19,6 @@ import org.apache.hc.core5.http.ContentType;
 import org.apache.hc.core5.http.io.entity.ByteArrayEntity;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.http.MediaType;
-import org.springframework.http.client.HttpComponentsClientHttpRequestFactory;
-import org.springframework.http.converter.json.JacksonJsonHttpMessageConverter;
 import org.springframework.web.client.RestClient;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -31,6 +30,8 @@ interface Peer {
     String LOADED = "Curfew, token and 3 interceptors";
     String LOADED_JWT = "Curfew, long token and 3 interceptors";
     String BARE_JWT = "HttpClient 5, the same headers";
+    String CURFEW_METERED = "Curfew, with metrics";
+    String REST_CLIENT_METERED = "RestClient, with metrics";
 
     List<String> ADDED_HEADERS = List.of("X-A", "X-B", "X-C");
     String OPAQUE_TOKEN = "t".repeat(40);
@@ -60,17 +61,13 @@ interface Peer {
         return switch (name) {
             case BARE -> new Bare(setup.url(), Engines.httpClient(setup));
             case BARE_JWT -> new Bare(setup.url(), Engines.httpClient(setup, JWT_SIZED_TOKEN));
-            case CURFEW -> new Curfew(CurfewRig.client(setup, null));
-            case LOADED -> new Curfew(CurfewRig.client(setup, OPAQUE_TOKEN));
-            case LOADED_JWT -> new Curfew(CurfewRig.client(setup, JWT_SIZED_TOKEN));
-            case "RestClient" ->
-                new Spring(RestClient.builder()
-                        .baseUrl(setup.url())
-                        .requestFactory(new HttpComponentsClientHttpRequestFactory(Engines.httpClient(setup)))
-                        .configureMessageConverters(converters -> converters
-                                .registerDefaults()
-                                .withJsonConverter(new JacksonJsonHttpMessageConverter(JsonMapper.shared())))
-                        .build());
+            case CURFEW -> new Curfew(new CurfewRig().peer(setup, null));
+            case LOADED -> new Curfew(new CurfewRig().peer(setup, OPAQUE_TOKEN));
+            case LOADED_JWT -> new Curfew(new CurfewRig().peer(setup, JWT_SIZED_TOKEN));
+            case CURFEW_METERED -> new Curfew(CurfewRig.withMetrics().peer(setup, null));
+            case "RestClient" -> new Spring(Engines.restClient(setup, ObservationRegistry.NOOP));
+            case REST_CLIENT_METERED ->
+                new Spring(Engines.restClient(setup, Metrics.create().observations()));
             case "Feign" -> new Feigned(Engines.feign(setup));
             case "OkHttp" -> new Ok(setup.url(), Engines.okHttp(setup));
             default -> throw new IllegalArgumentException(name);

@@ -84,8 +84,8 @@ public final class Scale {
 
     public static void main(String[] arguments) {
         if (arguments[0].equals("in-flight")) {
-            inFlight(CurfewRig.plain(
-                    arguments[1], "pool.max-connections=" + IN_FLIGHT, "call-timeout=2m", "connect-timeout=1m"));
+            inFlight(new CurfewRig()
+                    .plain(arguments[1], "pool.max-connections=" + IN_FLIGHT, "call-timeout=2m", "connect-timeout=1m"));
         } else {
             start(Integer.parseInt(arguments[1]));
         }

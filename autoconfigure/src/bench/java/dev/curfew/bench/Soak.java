@@ -123,6 +123,7 @@ public final class Soak extends Rig {
                 .setAdditive(false); // formatted, and then dropped
         SimpleMeterRegistry meters = new SimpleMeterRegistry();
         ObservationRegistry observations = ObservationRegistry.create();
+        // This handler keeps each observation until it stops, so one that never does shows in the heap.
         observations.observationConfig().observationHandler(new DefaultMeterObservationHandler(meters));
         bean("meters", MeterRegistry.class, meters);
         bean("observations", ObservationRegistry.class, observations);

@@ -22,17 +22,26 @@ final class Speed {
     private Speed() {}
 
     static void run(String scenario) throws Exception {
-        List<Round> rounds = Contest.run(PEERS, scenario, FORKS, 1, 16);
-        System.out.printf(
-                "%n| %s | threads | calls/s | share of HttpClient 5 (range of forks) | p99 ms | CPU us/call | bytes/call |%n|---|--:|--:|--:|--:|--:|--:|%n",
-                scenario);
-        Map<Integer, List<Round>> byThreads = Contest.byThreads(rounds);
-        byThreads.values().forEach(these -> PEERS.forEach(peer -> print(peer, these)));
-        System.out.println();
+        Map<Integer, List<Round>> byThreads = printTable(PEERS, scenario);
         byThreads.forEach((threads, these) -> System.out.printf(
                 "%s, as a share of plain Curfew, threads %d: %s%n",
                 Peer.LOADED, threads, share(these, Peer.LOADED, Peer.CURFEW)));
         byThreads.forEach(Speed::printLeads);
+    }
+
+    /** The small GET in the two clients that observe their calls by themselves. */
+    static void withMetrics() throws Exception {
+        printTable(List.of(Peer.BARE, Peer.CURFEW_METERED, Peer.REST_CLIENT_METERED), "get");
+    }
+
+    private static Map<Integer, List<Round>> printTable(List<String> peers, String scenario) throws Exception {
+        Map<Integer, List<Round>> byThreads = Contest.byThreads(Contest.run(peers, scenario, FORKS, 1, 16));
+        System.out.printf(
+                "%n| %s | threads | calls/s | share of HttpClient 5 (range of forks) | p99 ms | CPU us/call | bytes/call |%n|---|--:|--:|--:|--:|--:|--:|%n",
+                scenario);
+        byThreads.values().forEach(these -> peers.forEach(peer -> print(peer, these)));
+        System.out.println();
+        return byThreads;
     }
 
     /** Compared directly, since two shares of bare HttpClient would each carry the noise of its turns too. */

@@ -30,8 +30,10 @@ interface Waiter {
 
     enum Kind {
         ASYNC("Curfew, asynchronous"),
+        METERED_ASYNC("Curfew, asynchronous, with metrics"),
         OK_ASYNC("OkHttp, asynchronous"),
         BLOCKING("Curfew, blocking"),
+        METERED_BLOCKING("Curfew, blocking, with metrics"),
         OK_BLOCKING("OkHttp, blocking"),
         SOCKET("A bare socket's read timeout");
 
@@ -48,7 +50,8 @@ interface Waiter {
     static Waiter of(Kind kind, int port) {
         String url = "http://127.0.0.1:" + port;
         return switch (kind) {
-            case ASYNC, BLOCKING -> curfew(url, kind);
+            case ASYNC, BLOCKING -> curfew(new CurfewRig(), url, kind == Kind.ASYNC);
+            case METERED_ASYNC, METERED_BLOCKING -> curfew(CurfewRig.withMetrics(), url, kind == Kind.METERED_ASYNC);
             case OK_ASYNC, OK_BLOCKING -> okHttp(url, kind == Kind.OK_ASYNC);
             case SOCKET -> {
                 // Once beforehand, or the first round would time a queue at the class loader.
@@ -64,12 +67,11 @@ interface Waiter {
         return due -> CompletableFuture.supplyAsync(() -> call.applyAsLong(due), callers);
     }
 
-    private static Waiter curfew(String url, Kind kind) {
-        CurfewClient client = CurfewRig.plain(url, "pool.max-connections=" + Lateness.CALLS);
-        Waiter async =
-                due -> until(due, () -> client.get("/").sendAsync()).handle((response, failure) -> curfewBack(failure));
-        return kind == Kind.ASYNC
-                ? async
+    private static Waiter curfew(CurfewRig rig, String url, boolean async) {
+        CurfewClient client = rig.plain(url, "pool.max-connections=" + Lateness.CALLS);
+        return async
+                ? due ->
+                        until(due, () -> client.get("/").sendAsync()).handle((response, failure) -> curfewBack(failure))
                 : blocking(due -> curfewBack(until(due, () -> catchThrowable(client.get("/")::send))));
     }
 
