@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
 import dev.curfew.auth.TokenStore;
+import dev.curfew.support.Conversation;
 import dev.curfew.support.MapStore;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
@@ -124,7 +125,7 @@ class RunTimeClientsTest extends Rig {
     void aClientThatIsRemovedWhileItFirstCountsLeavesNoCounter() {
         MeterRegistry meters = new SimpleMeterRegistry();
         bean("meters", MeterRegistry.class, meters);
-        CurfewClient api = client(server(request -> request.hang()), "call-timeout=100ms");
+        CurfewClient api = client(server(Conversation::hang), "call-timeout=100ms");
         meters.config()
                 .onMeterAdded(meter -> context.getBean(CurfewClients.class).remove("api"));
 

@@ -91,12 +91,8 @@ class ReplacedClientsTest extends Rig {
 
     @Test
     void aRefreshUnderWayEndsWithTheOldSecretAndServesTheNewClientToo() {
-        CountDownLatch asked = new CountDownLatch(1);
         CountDownLatch replaced = new CountDownLatch(1);
-        identity.beforeIssuing = () -> {
-            asked.countDown();
-            awaitLatch(replaced);
-        };
+        CountDownLatch asked = identity.holdUntil(replaced);
         CompletableFuture<String> old =
                 create("api", ROTATING, "oauth2.client-secret=old").get("/").fetchAsync(String.class);
         awaitLatch(asked);

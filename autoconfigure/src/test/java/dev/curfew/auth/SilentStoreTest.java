@@ -88,11 +88,7 @@ class SilentStoreTest extends Rig {
 
     @Test
     void aRefreshThatShutdownCutsOffGivesItsLockBack() {
-        CountDownLatch asked = new CountDownLatch(1);
-        identity.beforeIssuing = () -> {
-            asked.countDown();
-            awaitLatch(outageOver);
-        };
+        CountDownLatch asked = identity.holdUntil(outageOver);
         storeThatHangsIn("nothing");
         closing(outageOver::countDown);
         CompletableFuture<?> call = client(upstream).get("/").sendAsync();

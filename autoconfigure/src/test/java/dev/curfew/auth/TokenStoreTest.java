@@ -294,12 +294,8 @@ class TokenStoreTest extends Rig {
 
     @Test
     void removingAClientDuringItsFirstRefreshDoesNotLoseTheToken() {
-        CountDownLatch asked = new CountDownLatch(1);
         CountDownLatch removed = new CountDownLatch(1);
-        identity.beforeIssuing = () -> {
-            asked.countDown();
-            awaitLatch(removed);
-        };
+        CountDownLatch asked = identity.holdUntil(removed);
         CurfewClient api = instance(inFile());
         failure(StatusException.class, api.get("/").header("Authorization", "own")); // leaves a connection to watch
         CompletableFuture<?> call = api.get("/").sendAsync();

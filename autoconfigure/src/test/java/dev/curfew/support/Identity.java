@@ -3,6 +3,7 @@ package dev.curfew.support;
 import dev.curfew.Params;
 import java.io.IOException;
 import java.util.Map;
+import java.util.concurrent.CountDownLatch;
 
 /** A token endpoint and an API that accepts only its newest token. Refresh tokens work once, and a reuse revokes all. */
 public final class Identity {
@@ -12,6 +13,16 @@ public final class Identity {
     private String refreshToken = "r0";
 
     public volatile Runnable beforeIssuing = () -> {};
+
+    /** Makes token requests wait for {@code release}. The latch that it returns opens when the first arrives. */
+    public CountDownLatch holdUntil(CountDownLatch release) {
+        CountDownLatch asked = new CountDownLatch(1);
+        beforeIssuing = () -> {
+            asked.countDown();
+            Waits.awaitLatch(release);
+        };
+        return asked;
+    }
 
     public void token(Conversation request) throws IOException {
         beforeIssuing.run();
