@@ -23,6 +23,7 @@ public final class Deadline implements AutoCloseable {
 
     private final @Nullable Deadline outer;
     private final long endNanos;
+    private volatile boolean closed;
 
     private Deadline(@Nullable Deadline outer, long endNanos) {
         this.outer = outer;
@@ -31,7 +32,7 @@ public final class Deadline implements AutoCloseable {
 
     /** Opens a scope on this thread. A budget of zero or less is already spent, so calls inside fail at once. */
     public static Deadline within(Duration budget) {
-        Deadline outer = CURRENT.get();
+        Deadline outer = innermost();
         long end = System.nanoTime() + Durations.nanos(budget);
         Deadline deadline = new Deadline(outer, outer != null && outer.endNanos - end < 0 ? outer.endNanos : end);
         CURRENT.set(deadline);
@@ -40,7 +41,16 @@ public final class Deadline implements AutoCloseable {
 
     /** The innermost scope that is open on this thread. */
     public static Optional<Deadline> current() {
-        return Optional.ofNullable(CURRENT.get());
+        return Optional.ofNullable(innermost());
+    }
+
+    /** Passes over what other threads have closed, which would otherwise fail every later call on this one. */
+    private static @Nullable Deadline innermost() {
+        Deadline open = CURRENT.get();
+        while (open != null && open.closed) {
+            open = open.outer;
+        }
+        return open;
     }
 
     /** The time that is left, or zero. */
@@ -48,9 +58,13 @@ public final class Deadline implements AutoCloseable {
         return Duration.ofNanos(Math.max(0, endNanos - System.nanoTime()));
     }
 
-    /** Ends this scope, and any still open inside it. Calls already sent keep the deadline. */
+    /**
+     * Ends this scope, from any thread. On the thread that opened it, this also ends any still open inside it. Calls
+     * already sent keep the deadline.
+     */
     @Override
     public void close() {
+        closed = true;
         for (Deadline open = CURRENT.get(); open != null; open = open.outer) {
             if (open == this) {
                 CURRENT.set(outer);

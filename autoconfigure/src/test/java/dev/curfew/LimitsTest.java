@@ -197,6 +197,22 @@ class LimitsTest extends Rig {
     }
 
     @Test
+    void aDeadlineThatAnotherThreadClosesEndsOnItsOwnThread() {
+        CurfewClient api = client(okServer());
+        try (Deadline outer = Deadline.within(ofSeconds(60))) {
+            Deadline first = Deadline.within(Duration.ZERO);
+            Deadline second = Deadline.within(Duration.ZERO);
+            CompletableFuture.runAsync(first::close).thenRunAsync(second::close).join();
+            assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
+            assertThat(Deadline.current()).containsSame(outer);
+            try (Deadline next = Deadline.within(ofSeconds(30))) {
+                assertThat(next.remaining()).isPositive();
+            }
+        }
+        assertThat(Deadline.current()).isEmpty();
+    }
+
+    @Test
     void eachAttemptTellsTheServerWhatRemains() {
         Server server = server(request -> request.reply(request.number() == 1 ? 503 : 200, ""));
         CurfewClient api = client(
