@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.entry;
 import dev.curfew.CurfewClient;
 import dev.curfew.CurfewClients;
 import dev.curfew.Interceptor;
+import dev.curfew.NetworkException;
 import dev.curfew.Params;
 import dev.curfew.SizeLimitException;
 import dev.curfew.TokenRefreshException;
@@ -18,6 +19,7 @@ import dev.curfew.support.Server;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.io.IOException;
 import java.net.URLDecoder;
 import java.time.Duration;
 import java.time.Instant;
@@ -152,6 +154,17 @@ class OAuth2Test extends Rig {
                         oauth("", "issuer-uri=" + issuer.url()).get("/")))
                 .hasMessageContainingAll(
                         "503 at /.well-known/openid-configuration", "404 at /.well-known/oauth-authorization-server");
+    }
+
+    @Test
+    void onlyACallToTheBaseUrlBlamesItForAServerThatIsDown() throws IOException {
+        String down = refusingUrl();
+        assertThat(failure(TokenRefreshException.class, oauth(down + "/token").get("/")))
+                .hasMessageContaining(down + "/token: could not connect")
+                .hasMessageNotContainingAny("base-url", "..");
+        CurfewClient api = client(down, "allow-absolute-urls=true", "auth.enabled=false");
+        assertThat(failure(NetworkException.class, api.get("/"))).hasMessageContaining("Check base-url");
+        assertThat(failure(NetworkException.class, api.get(refusingUrl()))).hasMessageContaining("Check the URL");
     }
 
     @Test

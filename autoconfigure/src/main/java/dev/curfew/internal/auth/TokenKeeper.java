@@ -22,6 +22,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.springframework.util.StringUtils;
 
 /**
  * Holds one token for any number of clients, and makes sure that only one refresh runs. The refresh has a thread of its
@@ -121,7 +122,7 @@ public final class TokenKeeper {
             String why = cause instanceof CurfewException
                             || cause instanceof TokenFailure
                             || cause instanceof TimeoutException
-                    ? cause.getMessage()
+                    ? StringUtils.trimTrailingCharacter(String.valueOf(cause.getMessage()), '.')
                     : cause.getClass().getName();
             throw new TokenRefreshException(
                     scope.call().info(),

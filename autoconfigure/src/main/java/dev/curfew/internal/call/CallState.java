@@ -46,6 +46,10 @@ public final class CallState {
         return new CallInfo(options.client(), request.method(), request.uri().toString());
     }
 
+    boolean goesToBaseUrl() {
+        return options.home() != null && options.isHome(request.uri());
+    }
+
     public CallOptions options() {
         return options;
     }

@@ -21,13 +21,15 @@ public final class Failures {
     private static String describe(IOException cause, Scope scope) {
         String detail =
                 " (" + requireNonNullElse(cause.getMessage(), cause.getClass().getSimpleName()) + ")";
+        String target = scope.call().goesToBaseUrl() ? "base-url" : "the URL";
         if (scope.call().isSourceToBlameFor(cause)) {
             return "the request's body could not be read" + detail + ". Check the file or stream that it comes from.";
         } else if (cause instanceof UnknownHostException) {
-            return "the host is unknown" + detail + ". Check the name in base-url.";
+            return "the host is unknown" + detail + ". Check the name in " + target + ".";
         }
         return switch (scope.phase()) {
-            case CONNECT -> "could not connect" + detail + ". Check base-url and any proxy, and that the server is up.";
+            case CONNECT ->
+                "could not connect" + detail + ". Check " + target + " and any proxy, and that the server is up.";
             case TLS ->
                 "the TLS handshake failed" + detail + ". Check the host name, and the certificates in ssl.bundle.";
             case SENDING -> "the request could not be sent whole" + detail + ".";
