@@ -2,11 +2,14 @@ package dev.curfew;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatException;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
+import java.io.Reader;
+import java.io.Writer;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
 import java.util.List;
@@ -15,6 +18,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.http.converter.autoconfigure.ClientHttpMessageConvertersCustomizer;
 import org.springframework.core.ParameterizedTypeReference;
 import org.springframework.http.HttpEntity;
@@ -24,6 +28,8 @@ import org.springframework.http.HttpOutputMessage;
 import org.springframework.http.MediaType;
 import org.springframework.http.converter.AbstractGenericHttpMessageConverter;
 import org.springframework.http.converter.AbstractHttpMessageConverter;
+import org.springframework.http.converter.json.AbstractJsonHttpMessageConverter;
+import org.springframework.http.converter.json.JacksonJsonHttpMessageConverter;
 
 final class ConvertersTest extends Rig {
 
@@ -130,5 +136,49 @@ final class ConvertersTest extends Rig {
                         .body(List.of("a"), type)
                         .fetch(type))
                 .containsExactly("java.util.List<java.lang.String>", "java.util.List<java.lang.String>");
+    }
+
+    /** Stands for Gson or JSON-B, which know nothing of Jackson's naming. */
+    private static final class OtherJson extends AbstractJsonHttpMessageConverter {
+        @Override
+        protected Object readInternal(Type type, Reader reader) {
+            return DUNE;
+        }
+
+        @Override
+        protected void writeInternal(Object value, Type type, Writer writer) throws IOException {
+            writer.write("\"other\"");
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void namingIsRefusedIfAnotherLibraryWritesTheJson(boolean besideJackson) {
+        bean(
+                "other",
+                ClientHttpMessageConvertersCustomizer.class,
+                besideJackson
+                        ? all -> all.addCustomConverter(new OtherJson())
+                        : all -> all.configureMessageConvertersList(list -> list.replaceAll(
+                                each -> each instanceof JacksonJsonHttpMessageConverter ? new OtherJson() : each)));
+        assertThatException()
+                .isThrownBy(() -> client(echo, "json.naming=snake-case"))
+                .withMessageContainingAll("curfew.clients.api.json.naming", "OtherJson");
+
+        assertThat(client(echo).post("/").body(DUNE).fetch(String.class)).isEqualTo("\"other\"");
+        CurfewClients clients = context.getBean(CurfewClients.class);
+        assertThatException()
+                .isThrownBy(() -> clients.create("late", Map.of("json.naming", "snake-case")))
+                .withMessageContainingAll("json.naming", "OtherJson");
+        assertThat(clients.names()).containsExactly("api");
+    }
+
+    @Test
+    void namingWorksBesideAConverterForOtherTypes() {
+        assertThat(client(echo, "json.naming=upper-camel-case")
+                        .post("/")
+                        .body(DUNE)
+                        .fetch(String.class))
+                .isEqualTo("{\"Id\":7,\"Title\":\"Dune\"}");
     }
 }

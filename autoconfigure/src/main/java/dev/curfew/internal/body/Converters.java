@@ -94,6 +94,15 @@ public final class Converters {
         return all.get();
     }
 
+    /** The class of the converter that writes objects as JSON, if it is not Jackson 3's and so takes no naming. */
+    public Optional<String> otherJson() {
+        record Plain(int value) {}
+        Object converter = writer(new Wish(Plain.class, Plain.class, null)).converter();
+        return converter instanceof JacksonJsonHttpMessageConverter
+                ? Optional.empty()
+                : Optional.of(converter.getClass().getName());
+    }
+
     /** The mapper that writes this client's JSON, so that its parameters are named the same way. */
     public JsonMapper mapper() {
         return all.get().stream()

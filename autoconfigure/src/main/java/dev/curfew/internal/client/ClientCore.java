@@ -14,6 +14,7 @@ import dev.curfew.internal.body.Pairs;
 import dev.curfew.internal.engine.Engine;
 import dev.curfew.internal.settings.ClientSettings;
 import dev.curfew.internal.settings.ClientSpec;
+import dev.curfew.internal.settings.InvalidSettingsException;
 import dev.curfew.internal.steps.InterceptorStep;
 import java.util.ArrayList;
 import java.util.List;
@@ -63,6 +64,19 @@ final class ClientCore {
 
     DefaultClient client() {
         return client;
+    }
+
+    /** Joins the client to its beans, and checks what only they can tell. */
+    void prepare() {
+        if (spec.settings().json().naming() != null) {
+            InvalidSettingsException.throwIfAny(converters.otherJson().stream()
+                    .map(converter -> spec.problem(
+                            "json.naming",
+                            "this needs Jackson 3, but the application's JSON is written by " + converter
+                                    + ". Remove the setting, and name the properties by that library's means."))
+                    .toList());
+        }
+        ready();
     }
 
     Ready ready() {

@@ -92,8 +92,8 @@ public final class Registry implements CurfewClients, AutoCloseable {
         configuration.names().stream()
                 .map(name -> clients.get(Configuration.uniform(name)))
                 .filter(Objects::nonNull)
-                .forEach(ClientCore::ready);
-        clients.values().forEach(ClientCore::ready); // those that a bean created while the application started
+                .forEach(ClientCore::prepare);
+        clients.values().forEach(ClientCore::prepare); // those that a bean created while the application started
     }
 
     @Override
@@ -139,7 +139,7 @@ public final class Registry implements CurfewClients, AutoCloseable {
             }
         }
         try {
-            core.ready();
+            core.prepare();
         } catch (RuntimeException e) {
             retire(core); // not by name, which another client may have taken
             throw e;
