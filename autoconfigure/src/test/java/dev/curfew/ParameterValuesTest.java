@@ -2,16 +2,22 @@ package dev.curfew;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatException;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.fail;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import com.fasterxml.jackson.annotation.JsonFormat;
 import com.fasterxml.jackson.annotation.JsonProperty;
+import com.fasterxml.jackson.annotation.JsonValue;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.math.BigDecimal;
+import java.net.URI;
 import java.net.URLDecoder;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
@@ -22,17 +28,27 @@ import java.util.Calendar;
 import java.util.Date;
 import java.util.GregorianCalendar;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.IntSupplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.springframework.core.io.ByteArrayResource;
+import org.springframework.http.HttpEntity;
 import org.springframework.util.MultiValueMap;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.service.annotation.GetExchange;
+import tools.jackson.databind.annotation.JsonSerialize;
+import tools.jackson.databind.node.StringNode;
+import tools.jackson.databind.util.StdConverter;
 
 /** How each kind of Java value is written in a path or a query. */
 class ParameterValuesTest extends Rig {
@@ -43,6 +59,18 @@ class ParameterValuesTest extends Rig {
     }
 
     record Holder(Object v) {}
+
+    record BookId(@JsonValue long value) {}
+
+    @JsonSerialize(converter = Sku.Text.class)
+    record Sku(String shelf, int place) {
+        static final class Text extends StdConverter<Sku, String> {
+            @Override
+            public String convert(Sku sku) {
+                return sku.shelf() + "-" + sku.place();
+            }
+        }
+    }
 
     private final Server server = okServer();
 
@@ -58,6 +86,11 @@ class ParameterValuesTest extends Rig {
                 arguments(new BigDecimal("1E+3"), "1000"),
                 arguments(Double.NaN, "NaN"),
                 arguments(Shelf.SCIENCE_FICTION, "sci-fi"),
+                arguments(new BookId(7), "7"),
+                arguments(new Sku("a", 3), "a-3"),
+                arguments(StringNode.valueOf("dune"), "dune"),
+                arguments(URI.create("urn:isbn:0-441"), "urn:isbn:0-441"),
+                arguments(Locale.UK, "en-GB"),
                 arguments(Optional.of(7), "7"),
                 arguments(LocalDateTime.parse("2026-01-02T10:00"), "2026-01-02T10:00:00"),
                 arguments(OffsetDateTime.parse("2026-01-02T10:00+01:00"), "2026-01-02T10:00:00+01:00"),
@@ -107,6 +140,82 @@ class ParameterValuesTest extends Rig {
         };
         assertThat(sent(client(server).get("/{a}/{b}/{c}", List.of(1, 2), new int[] {3, 4}, isbn)))
                 .isEqualTo("/1,2/3,4/0-441");
+    }
+
+    record Entity(int id) {
+        public String getOwner() {
+            return fail("A getter may load more, and is of no use here");
+        }
+
+        @Override
+        public String toString() {
+            return "e" + id;
+        }
+    }
+
+    record Price(@JsonValue Map<String, Integer> parts) {
+        @Override
+        public String toString() {
+            return "9EUR";
+        }
+    }
+
+    @Test
+    void aBeanWithATextOfItsOwnIsThatTextInAPathOrAsAName() {
+        assertThat(sent(client(server)
+                        .get("/{a}/{b}/{c}", new Entity(1), Path.of("a.txt"), new Price(Map.of("EUR", 9)))
+                        .query(Map.of(new Entity(2), "x"))
+                        .query(Map.of(new BookId(7), "y"))))
+                .isEqualTo("/e1/a.txt/9EUR?e2=x&7=y");
+    }
+
+    /** Prints as a Kotlin data class, or one of Lombok's, does. */
+    record Data(String secret) {
+        @Override
+        public String toString() {
+            return "Data(secret=" + secret + ")";
+        }
+    }
+
+    static Stream<Object> valuesWithoutText() {
+        return Stream.of(
+                new Holder("hunter2"),
+                new Data("hunter2"),
+                new Object(),
+                (IntSupplier) () -> 7,
+                new HttpEntity<>("hunter2"),
+                new ByteArrayResource(new byte[1], "hunter2"));
+    }
+
+    @ParameterizedTest(name = "{index}")
+    @MethodSource("valuesWithoutText")
+    void whatPrintsOnlyAsADumpIsNoPathVariable(Object value) {
+        CurfewClient api = client(server);
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> api.delete("/books/{id}", value).send())
+                .withMessageContainingAll(value.getClass().getName(), "@JsonValue")
+                .withMessageNotContaining("hunter2");
+    }
+
+    /** Spring takes a type with such a constructor for one whose {@code toString()} is its value. */
+    public record Isbn(@JsonValue String value) {}
+
+    interface Books {
+        @GetExchange("/{id}")
+        void find(@PathVariable Object id, @RequestParam Object v);
+    }
+
+    @Test
+    void anInterfacesArgumentsFollowTheSameRules() {
+        Books books = client(server).service(Books.class);
+        books.find(new Isbn("0-441"), List.of(new BookId(7), new Entity(1), Date.from(Instant.EPOCH)));
+        assertThat(URLDecoder.decode(server.last().target(), UTF_8))
+                .isEqualTo("/0-441?v=7&v=e1&v=1970-01-01T00:00:00Z");
+        valuesWithoutText()
+                .forEach(value -> assertThatException()
+                        .isThrownBy(() -> books.find(1, value))
+                        .havingRootCause()
+                        .withMessageContaining("@JsonValue"));
     }
 
     @Test

@@ -3,7 +3,6 @@ package dev.curfew.internal.body;
 import static java.util.Objects.requireNonNull;
 
 import dev.curfew.RequestBody;
-import dev.curfew.internal.host.Once;
 import java.io.File;
 import java.io.InputStream;
 import java.math.BigDecimal;
@@ -26,6 +25,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.io.Resource;
@@ -33,20 +34,12 @@ import org.springframework.http.HttpEntity;
 import org.springframework.util.MultiValueMap;
 import org.springframework.util.ObjectUtils;
 import org.springframework.web.multipart.MultipartFile;
-import tools.jackson.core.JacksonException;
-import tools.jackson.core.JsonGenerator;
-import tools.jackson.core.JsonParser;
-import tools.jackson.core.JsonToken;
-import tools.jackson.core.util.JsonGeneratorDelegate;
-import tools.jackson.databind.SerializationFeature;
-import tools.jackson.databind.cfg.DateTimeFeature;
 import tools.jackson.databind.json.JsonMapper;
-import tools.jackson.databind.util.TokenBuffer;
 
 /** Turns maps, records and beans into trees of maps, lists, text and files. Jackson names a bean's properties. */
 public final class Flattener {
 
-    private static final int MAX_DEPTH = 100;
+    private static final Pattern DUMP = Pattern.compile("(?:\\w+\\.)?(\\w+) ?[\\[({]\\w+=");
     private static final List<Class<?>> FILES = List.of(
             Path.class,
             File.class,
@@ -58,16 +51,10 @@ public final class Flattener {
             HttpEntity.class,
             RequestBody.class);
 
-    private final Once<JsonMapper> mapper;
+    private final Beans beans;
 
     public Flattener(Supplier<JsonMapper> application) {
-        this.mapper = new Once<>(() -> application
-                .get()
-                .rebuild()
-                .addModule(Embedders.module(FILES))
-                .disable(DateTimeFeature.WRITE_DATES_AS_TIMESTAMPS, DateTimeFeature.WRITE_DURATIONS_AS_TIMESTAMPS)
-                .disable(SerializationFeature.WRAP_ROOT_VALUE)
-                .build());
+        this.beans = new Beans(application, FILES);
     }
 
     /** A path variable as text. A list is joined by commas, which is how Spring MVC reads one. */
@@ -76,15 +63,39 @@ public final class Flattener {
         if (text != null) {
             return text;
         }
-        boolean plain = !(value instanceof Enum<?>
-                || value instanceof Optional<?>
+        boolean container = value instanceof Optional<?>
                 || value instanceof Collection<?>
                 || value instanceof Map<?, ?>
-                || value.getClass().isArray());
-        Object tree = plain ? value.toString() : tree(value, 0);
+                || value.getClass().isArray();
+        Object tree = container ? tree(value, 0) : asValue(value);
         return tree instanceof List<?> list
                 ? list.stream().map(Flattener::requireText).collect(Collectors.joining(","))
                 : requireText(tree);
+    }
+
+    /** What Jackson writes, as in a query, unless that is more than a value or a list. */
+    private Object asValue(Object value) {
+        Object tree = beans.hasProperties(value) ? null : tree(value, 0);
+        return tree instanceof String || tree instanceof List<?> ? tree : ownText(value);
+    }
+
+    private static String ownText(Object value) {
+        String text = value.toString();
+        if (!(value instanceof Path || value instanceof File) && (isFile(value) || isDump(text, value.getClass()))) {
+            throw new IllegalArgumentException("The type " + value.getClass().getName() + " has no text for a URL."
+                    + " Pass one of its values, or give it a @JsonValue or a toString() of its own.");
+        }
+        return text;
+    }
+
+    /** What {@code Object}, a record, Lombok or Kotlin prints is for debugging, and would make a wrong URL. */
+    private static boolean isDump(String text, Class<?> type) {
+        Matcher dump = DUMP.matcher(text);
+        return dump.lookingAt() ? dump.group(1).equals(type.getSimpleName()) : text.startsWith(type.getName() + "@");
+    }
+
+    private static boolean isFile(Object value) {
+        return FILES.stream().anyMatch(type -> type.isInstance(value));
     }
 
     private static String requireText(@Nullable Object tree) {
@@ -113,12 +124,12 @@ public final class Flattener {
         String text = value == null ? null : scalar(value);
         if (value == null || text != null) {
             return text;
-        } else if (FILES.stream().anyMatch(type -> type.isInstance(value))) {
+        } else if (isFile(value)) {
             return value;
         } else if (value instanceof Optional<?> optional) {
             return tree(optional.orElse(null), depth);
         }
-        checkDepth(depth);
+        Beans.checkDepth(depth);
         if (value instanceof Map<?, ?> map) {
             Map<String, Object> children = new LinkedHashMap<>();
             map.forEach((name, each) -> {
@@ -139,14 +150,7 @@ public final class Flattener {
                     .forEach(each -> children.add(tree(each, depth + 1)));
             return children;
         }
-        return tree(properties(value, depth), depth);
-    }
-
-    private static void checkDepth(int depth) {
-        if (depth > MAX_DEPTH) {
-            throw new IllegalArgumentException(
-                    "Parameters are nested more than " + MAX_DEPTH + " levels deep, or contain a cycle");
-        }
+        return tree(beans.properties(value, depth), depth);
     }
 
     private static @Nullable String scalar(Object value) {
@@ -178,59 +182,5 @@ public final class Flattener {
         } catch (UnsupportedOperationException e) {
             return value.toString(); // SQL's dates and times have no instant, and print as ISO 8601
         }
-    }
-
-    /** What Jackson makes of a bean, as maps, lists and plain values. */
-    private @Nullable Object properties(Object bean, int depth) {
-        try (TokenBuffer buffer = TokenBuffer.forGeneration()) {
-            mapper.get()
-                    .writeValue(
-                            new JsonGeneratorDelegate(buffer, false) {
-                                @Override
-                                public JsonGenerator writeStartObject(Object value) {
-                                    checkDepth(depth + streamWriteContext().getNestingDepth());
-                                    return super.writeStartObject(value);
-                                }
-
-                                @Override
-                                public JsonGenerator writeStartArray(Object value, int size) {
-                                    checkDepth(depth + streamWriteContext().getNestingDepth());
-                                    return super.writeStartArray(value, size);
-                                }
-                            },
-                            bean);
-            JsonParser parser = buffer.asParser();
-            parser.nextToken();
-            return read(parser);
-        } catch (JacksonException e) {
-            throw e.getCause() instanceof IllegalArgumentException tooDeep
-                    ? tooDeep
-                    : new IllegalArgumentException(
-                            "A " + bean.getClass().getName() + " cannot be turned into parameters: "
-                                    + e.getOriginalMessage(),
-                            e);
-        }
-    }
-
-    private static @Nullable Object read(JsonParser parser) {
-        if (parser.hasToken(JsonToken.START_OBJECT)) {
-            Map<String, @Nullable Object> map = new LinkedHashMap<>();
-            for (String name = parser.nextName(); name != null; name = parser.nextName()) {
-                parser.nextToken();
-                map.put(name, read(parser));
-            }
-            return map;
-        } else if (parser.hasToken(JsonToken.START_ARRAY)) {
-            List<@Nullable Object> list = new ArrayList<>();
-            while (parser.nextToken() != JsonToken.END_ARRAY) {
-                list.add(read(parser));
-            }
-            return list;
-        } else if (parser.hasToken(JsonToken.VALUE_EMBEDDED_OBJECT)) {
-            return parser.getEmbeddedObject();
-        }
-        return parser.hasToken(JsonToken.VALUE_NULL)
-                ? null
-                : parser.currentToken().isNumeric() ? parser.getNumberValueExact() : parser.getString();
     }
 }

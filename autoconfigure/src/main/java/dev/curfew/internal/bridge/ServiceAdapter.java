@@ -8,12 +8,14 @@ import dev.curfew.CallTimeout;
 import dev.curfew.CurfewClient;
 import dev.curfew.Response;
 import dev.curfew.internal.body.Encoder;
+import dev.curfew.internal.body.Flattener;
 import dev.curfew.internal.host.Application;
 import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.http.HeaderRules;
 import java.io.InputStream;
 import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -29,6 +31,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.convert.DurationStyle;
+import org.springframework.core.KotlinDetector;
 import org.springframework.core.ParameterizedTypeReference;
 import org.springframework.core.ReactiveAdapterRegistry;
 import org.springframework.core.ResolvableType;
@@ -82,18 +85,21 @@ public final class ServiceAdapter implements HttpExchangeAdapter {
         }
         for (Method method : type.getMethods()) {
             Class<?> result = method.getReturnType();
-            if (!method.isDefault()
-                    && !FUTURES.contains(result)
-                    && ReactiveAdapterRegistry.getSharedInstance().getAdapter(result) != null) {
-                throw new IllegalArgumentException(
-                        type.getName() + "." + method.getName() + " returns the reactive type " + result.getSimpleName()
-                                + ". Return a CompletableFuture instead.");
+            boolean suspending = KotlinDetector.isSuspendingFunction(method);
+            boolean reactive = !FUTURES.contains(result)
+                    && ReactiveAdapterRegistry.getSharedInstance().getAdapter(result) != null;
+            if (Modifier.isAbstract(method.getModifiers()) && (suspending || reactive)) {
+                throw new IllegalArgumentException(type.getName() + "." + method.getName()
+                        + (suspending
+                                ? " is a suspending function"
+                                : " returns the reactive type " + result.getSimpleName())
+                        + ". Return a CompletableFuture instead.");
             }
         }
         return type;
     }
 
-    public static <S> S create(CurfewClient client, Class<S> type, Application application) {
+    public static <S> S create(CurfewClient client, Class<S> type, Flattener flattener, Application application) {
         Map<Method, Duration> timeouts = new HashMap<>();
         for (Method method : check(type).getMethods()) {
             Stream.<AnnotatedElement>of(method, type)
@@ -105,7 +111,7 @@ public final class ServiceAdapter implements HttpExchangeAdapter {
         }
         return HttpServiceProxyFactory.builderFor(new ServiceAdapter(client))
                 .embeddedValueResolver(application::resolvePlaceholders)
-                .conversionService(isoDates())
+                .conversionService(conversions(flattener))
                 .httpRequestValuesProcessor(
                         (method, parameters, arguments, values) -> Optional.ofNullable(timeouts.get(method))
                                 .ifPresent(timeout -> values.addAttribute(TIMEOUT, timeout)))
@@ -124,12 +130,13 @@ public final class ServiceAdapter implements HttpExchangeAdapter {
         }
     }
 
-    /** Spring's default writes a date in the JVM's locale. */
-    private static ConversionService isoDates() {
+    /** Spring's default writes a date in the JVM's locale, and a record that wraps an id as {@code Id[value=7]}. */
+    private static ConversionService conversions(Flattener flattener) {
         DefaultFormattingConversionService conversions = new DefaultFormattingConversionService();
         DateTimeFormatterRegistrar iso = new DateTimeFormatterRegistrar();
         iso.setUseIsoFormat(true);
         iso.registerFormatters(conversions);
+        conversions.addConverter(Object.class, String.class, flattener::text);
         return conversions;
     }
 

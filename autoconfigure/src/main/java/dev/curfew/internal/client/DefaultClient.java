@@ -78,7 +78,7 @@ final class DefaultClient implements CurfewClient {
 
     @Override
     public <S> S service(Class<S> type) {
-        return ServiceAdapter.create(this, type, core.shared.application());
+        return ServiceAdapter.create(this, type, core.flattener, core.shared.application());
     }
 
     @Override
