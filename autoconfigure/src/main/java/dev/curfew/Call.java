@@ -106,10 +106,10 @@ public interface Call {
     <T> Response<T> send(ParameterizedTypeReference<T> type);
 
     /** {@link #fetch(Class)} on another thread, as {@link #sendAsync(Class)} describes. */
-    <T> CompletableFuture<T> fetchAsync(Class<T> type);
+    <T> CompletableFuture<@Nullable T> fetchAsync(Class<T> type);
 
     /** {@link #fetch(ParameterizedTypeReference)} on another thread, as {@link #sendAsync(Class)} describes. */
-    <T> CompletableFuture<T> fetchAsync(ParameterizedTypeReference<T> type);
+    <T> CompletableFuture<@Nullable T> fetchAsync(ParameterizedTypeReference<T> type);
 
     /** {@link #send()} on another thread, as {@link #sendAsync(Class)} describes. */
     default CompletableFuture<Response<Void>> sendAsync() {

@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Runs asynchronous calls together. */
 public final class Calls {
@@ -19,7 +20,8 @@ public final class Calls {
      * Completes with the results in the calls' order. The first failure fails it and cancels the other calls.
      * Cancelling it cancels them all.
      */
-    public static <T> CompletableFuture<List<T>> all(List<? extends CompletableFuture<? extends T>> calls) {
+    public static <T extends @Nullable Object> CompletableFuture<List<T>> all(
+            List<? extends CompletableFuture<? extends T>> calls) {
         List<CompletableFuture<? extends T>> copy = List.copyOf(calls);
         return together(
                 copy, () -> copy.stream().<T>map(CompletableFuture::join).toList());

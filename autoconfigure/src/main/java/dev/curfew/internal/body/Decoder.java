@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.core.io.InputStreamSource;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.MediaType;
+import org.springframework.util.ClassUtils;
 import org.springframework.util.MultiValueMap;
 
 /** Turns a buffered response into the value that the caller asked for. */
@@ -39,6 +40,12 @@ public final class Decoder {
     public Decoder(Converters converters, EnvelopeSettings envelopes) {
         this.converters = converters;
         this.envelopes = envelopes;
+    }
+
+    /** Whether a caller that asks for this type wants no body. */
+    public static boolean isVoid(Type type) {
+        return type instanceof Class<?> plain
+                && (ClassUtils.isVoidType(plain) || plain.getName().equals("kotlin.Unit"));
     }
 
     /** Binds an accepted response, out of its envelope if {@code unwrap} is set. */
@@ -79,7 +86,7 @@ public final class Decoder {
 
     private @Nullable Object bind(
             byte[] body, HttpHeaders headers, Type type, RawResponse response, Supplier<CallInfo> call) {
-        if (body.length == 0 || type == Void.class || type == void.class) {
+        if (body.length == 0 || isVoid(type)) {
             return null;
         } else if (type == byte[].class) {
             return body;

@@ -15,9 +15,10 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Runs a call on another thread, and fails its future on time even while it is queued or in the application's code. */
-final class AsyncSend<T, R> {
+final class AsyncSend<T, R extends @Nullable Object> {
 
     /** A worker that is only in I/O wakes well within this, and completes the future itself after giving everything back. */
     private static final long GRACE_NANOS = MILLISECONDS.toNanos(20);
@@ -36,7 +37,7 @@ final class AsyncSend<T, R> {
         this.result = result;
     }
 
-    static <T, R> CompletableFuture<R> start(
+    static <T, R extends @Nullable Object> CompletableFuture<R> start(
             DefaultClient client, Draft draft, Reader<T> reader, Function<Response<T>, R> result) {
         Shared shared = client.core.shared;
         // The calls that wait for a token may hold every thread, so a token source's own call needs another.

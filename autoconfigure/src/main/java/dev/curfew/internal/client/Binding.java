@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.curfew.Phase;
 import dev.curfew.RawResponse;
+import dev.curfew.internal.body.Decoder;
 import dev.curfew.internal.call.CallOptions;
 import dev.curfew.internal.settings.ClientSettings;
 import java.lang.reflect.Type;
@@ -19,7 +20,7 @@ final class Binding<T> implements Reader<T> {
     Binding(Type type, ClientSettings settings, boolean skipEnvelope) {
         this.type = requireNonNull(type, "type");
         this.unwrap = settings.envelope().enabled() && !skipEnvelope;
-        this.needed = (type != Void.class && type != void.class)
+        this.needed = !Decoder.isVoid(type)
                 || unwrap
                 || !settings.auth().refresh().envelopeCodes().isEmpty();
     }

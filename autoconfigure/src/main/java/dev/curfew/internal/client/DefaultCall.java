@@ -184,13 +184,12 @@ final class DefaultCall implements Call {
     }
 
     @Override
-    public <T> CompletableFuture<T> fetchAsync(Class<T> type) {
+    public <T> CompletableFuture<@Nullable T> fetchAsync(Class<T> type) {
         return fetchAsync(ParameterizedTypeReference.forType(type));
     }
 
     @Override
-    @SuppressWarnings("NullAway") // an empty body completes the future with null
-    public <T> CompletableFuture<T> fetchAsync(ParameterizedTypeReference<T> type) {
+    public <T> CompletableFuture<@Nullable T> fetchAsync(ParameterizedTypeReference<T> type) {
         return AsyncSend.start(client, draft, this.<T>binding(type.getType()), Response::body);
     }
 
