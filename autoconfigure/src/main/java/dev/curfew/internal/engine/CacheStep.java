@@ -26,16 +26,9 @@ import java.util.Set;
 import java.util.function.Predicate;
 import org.apache.hc.client5.http.cache.HttpCacheContext;
 import org.apache.hc.client5.http.cache.HttpCacheEntry;
-import org.apache.hc.client5.http.classic.ExecChainHandler;
-import org.apache.hc.client5.http.impl.ChainElement;
-import org.apache.hc.client5.http.impl.cache.CacheConfig;
-import org.apache.hc.client5.http.impl.cache.CachingHttpClientBuilder;
-import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
 import org.apache.hc.core5.http.ClassicHttpRequest;
 import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.Header;
-import org.apache.hc.core5.http.HttpHost;
-import org.apache.hc.core5.http.config.NamedElementChain;
 import org.apache.hc.core5.http.message.BasicClassicHttpRequest;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
@@ -47,12 +40,11 @@ import org.springframework.http.HttpMethod;
  */
 public final class CacheStep implements Step {
 
-    private static final HttpHost NOWHERE = new HttpHost("cache.invalid");
     private static final Set<String> FOR_THE_CACHE =
             Set.of("cache-control", "pragma", "if-none-match", "if-modified-since");
 
     private final CacheShelves shelves;
-    private final CloseableHttpClient cache;
+    private final CacheRules rules;
     private final long ttlSeconds;
     private final Predicate<String> incidental;
 
@@ -65,25 +57,10 @@ public final class CacheStep implements Step {
         this.incidental = incidental;
         this.shelves = new CacheShelves(settings.maxSize().toBytes());
         this.ttlSeconds = NANOSECONDS.toSeconds(Durations.nanos(settings.ttl()) + SECONDS.toNanos(1) - 1);
-        CachingHttpClientBuilder builder = new CachingHttpClientBuilder() {
-            @Override
-            protected void customizeExecChain(NamedElementChain<ExecChainHandler> chain) {
-                super.customizeExecChain(chain);
-                chain.addAfter(
-                        ChainElement.CACHING.name(),
-                        (request, scope, rest) -> forward(request, (Lookup) scope.clientContext),
-                        "CURFEW");
-            }
-        };
-        builder.setHttpCacheStorage(shelves)
-                .setCacheConfig(CacheConfig.custom()
-                        .setSharedCache(false)
-                        .setMaxObjectSize(Math.min(
-                                settings.maxEntrySize().toBytes(),
-                                settings.maxSize().toBytes()))
-                        .setAsynchronousWorkers(0) // a background revalidation would run outside any deadline
-                        .build());
-        this.cache = engine.bare(builder).build();
+        this.rules = new CacheRules(
+                shelves,
+                Math.min(settings.maxEntrySize().toBytes(), settings.maxSize().toBytes()),
+                engine);
     }
 
     @Override
@@ -104,14 +81,15 @@ public final class CacheStep implements Step {
         });
         URI resource = Instance.resource(request, request.uri());
         String path = CacheShelves.path(resource, identity);
-        ClassicHttpRequest lookup = new BasicClassicHttpRequest("GET", NOWHERE, path);
+        ClassicHttpRequest lookup = new BasicClassicHttpRequest("GET", CacheRules.NOWHERE, path);
         request.forEachHeader(lookup::addHeader);
         if (asksAfreshByPragma(request)) {
             lookup.addHeader(HttpHeaders.CACHE_CONTROL, "no-cache");
         }
-        Lookup context = new Lookup(request, scope, next);
+        Lookup context = new Lookup();
         try (Registration reading = shelves.beginRead(resource)) {
-            ClassicHttpResponse response = cache.executeOpen(NOWHERE, lookup, context);
+            ClassicHttpResponse response =
+                    rules.answer(lookup, context, (asked, unused) -> forward(asked, request, scope, next, context));
             HttpCacheEntry entry = context.getCacheEntry();
             boolean ownAnswer = context.backendStatus != response.getCode(); // a hit, or the 504 of only-if-cached
             if (context.failure != null && entry == null) {
@@ -162,14 +140,15 @@ public final class CacheStep implements Step {
     }
 
     /** Sends what the cache asks for, which may be conditional, down the rest of the chain. */
-    private ClassicHttpResponse forward(ClassicHttpRequest asked, Lookup lookup) throws IOException {
-        Request request = lookup.request.withoutHeaders(name -> true);
+    private ClassicHttpResponse forward(
+            ClassicHttpRequest asked, Request original, Scope scope, Next next, Lookup lookup) throws IOException {
+        Request request = original.withoutHeaders(name -> true);
         for (Header header : asked.getHeaders()) {
             request = request.withAddedHeader(header.getName(), header.getValue());
         }
         RawResponse answer;
         try {
-            answer = lookup.next.proceed(request, lookup.scope);
+            answer = next.proceed(request, scope);
         } catch (NetworkException e) {
             lookup.failure = e;
             throw new IOException(e); // the only kind of failure that stale-if-error applies to
@@ -177,26 +156,17 @@ public final class CacheStep implements Step {
         lookup.backendStatus = answer.status();
         lookup.setCookies.addAll(answer.headers().getOrEmpty(HttpHeaders.SET_COOKIE));
         if (answer.status() == 304) {
-            lookup.scope.call().markRevalidated();
+            scope.call().markRevalidated();
         }
         return CacheMessages.toCache(answer, ttlSeconds);
     }
 
     private static final class Lookup extends HttpCacheContext {
 
-        final Request request;
-        final Scope scope;
-        final Next next;
         final List<String> setCookies = new ArrayList<>();
         int backendStatus;
 
         @Nullable
         NetworkException failure;
-
-        Lookup(Request request, Scope scope, Next next) {
-            this.request = request;
-            this.scope = scope;
-            this.next = next;
-        }
     }
 }

@@ -32,7 +32,7 @@ final class HeadWriter implements HttpMessageWriter<ClassicHttpRequest> {
 
     /** {@code message} gives the host and the framing, which HttpClient has added to it by now. */
     void compose(Exchange exchange, HttpRequest message) {
-        Request request = exchange.request();
+        Request request = Messages.withAgentHeaders(exchange.request(), message);
         String host = message.getFirstHeader(HOST).getValue();
         String query = request.uri().getRawQuery();
         String target = query == null ? message.getPath() : message.getPath() + "?" + query;

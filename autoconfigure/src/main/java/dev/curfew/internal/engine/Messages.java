@@ -4,13 +4,25 @@ import dev.curfew.Request;
 import dev.curfew.RequestBody;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.http.Origin;
+import java.util.Iterator;
 import java.util.List;
+import java.util.Set;
 import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
+import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.HttpRequest;
 import org.apache.hc.core5.net.URIAuthority;
 import org.springframework.http.HttpHeaders;
 
 /** Translates Curfew's requests into HttpClient's. */
 final class Messages {
+
+    /** All that a message holds of Curfew's and HttpClient's own, as they spell it. */
+    private static final Set<String> FRAMING = Set.of(
+            HttpHeaders.HOST,
+            HttpHeaders.CONNECTION,
+            HttpHeaders.CONTENT_TYPE,
+            HttpHeaders.CONTENT_LENGTH,
+            HttpHeaders.TRANSFER_ENCODING);
 
     private Messages() {}
 
@@ -32,6 +44,21 @@ final class Messages {
             message.addHeader(HttpHeaders.CONTENT_TYPE, request.header(HttpHeaders.CONTENT_TYPE));
         }
         return message;
+    }
+
+    /** Adds what a tracing agent has set on HttpClient's message. It replaces the request's own, as it would there. */
+    static Request withAgentHeaders(Request request, HttpRequest message) {
+        for (Iterator<Header> all = message.headerIterator(); all.hasNext(); ) {
+            Header header = all.next();
+            try {
+                if (!FRAMING.contains(header.getName())) {
+                    request = request.withHeader(header.getName(), header.getValue());
+                }
+            } catch (IllegalArgumentException e) {
+                // It cannot be sent as it is, and a trace is not worth a call.
+            }
+        }
+        return request;
     }
 
     /** HttpClient would refuse these only after connecting, and as a fault of the network, which is then retried. */
