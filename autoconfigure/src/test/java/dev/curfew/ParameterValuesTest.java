@@ -33,6 +33,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntSupplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -46,7 +47,12 @@ import org.springframework.util.MultiValueMap;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.service.annotation.GetExchange;
+import tools.jackson.core.JsonGenerator;
+import tools.jackson.databind.JavaType;
+import tools.jackson.databind.SerializationContext;
+import tools.jackson.databind.ValueSerializer;
 import tools.jackson.databind.annotation.JsonSerialize;
+import tools.jackson.databind.jsonFormatVisitors.JsonFormatVisitorWrapper;
 import tools.jackson.databind.node.StringNode;
 import tools.jackson.databind.util.StdConverter;
 
@@ -167,6 +173,31 @@ class ParameterValuesTest extends Rig {
                         .query(Map.of(new Entity(2), "x"))
                         .query(Map.of(new BookId(7), "y"))))
                 .isEqualTo("/e1/a.txt/9EUR?e2=x&7=y");
+    }
+
+    @JsonSerialize(using = Counted.Text.class)
+    record Counted(int id) {
+        static final AtomicInteger INSPECTIONS = new AtomicInteger();
+
+        static final class Text extends ValueSerializer<Counted> {
+            @Override
+            public void serialize(Counted value, JsonGenerator out, SerializationContext context) {
+                out.writeString("c" + value.id());
+            }
+
+            @Override
+            public void acceptJsonFormatVisitor(JsonFormatVisitorWrapper visitor, JavaType type) {
+                INSPECTIONS.incrementAndGet();
+            }
+        }
+    }
+
+    @Test
+    void aVariablesTypeIsInspectedOnceAndNotForEachCall() {
+        CurfewClient api = client(server);
+        assertThat(sent(api.get("/{id}", new Counted(1)))).isEqualTo("/c1");
+        assertThat(sent(api.get("/{id}", new Counted(2)))).isEqualTo("/c2");
+        assertThat(Counted.INSPECTIONS).hasValue(1);
     }
 
     /** Prints as a Kotlin data class, or one of Lombok's, does. */

@@ -27,6 +27,12 @@ final class Beans {
     private static final int MAX_DEPTH = 100;
 
     private final Once<JsonMapper> mapper;
+    private final ClassValue<Boolean> withProperties = new ClassValue<>() {
+        @Override
+        protected Boolean computeValue(Class<?> type) {
+            return isWrittenAsObject(type);
+        }
+    };
 
     /** The types in {@code files} are handed over as they are. */
     Beans(Supplier<JsonMapper> application, List<Class<?>> files) {
@@ -48,9 +54,13 @@ final class Beans {
 
     /** Whether Jackson would write the value's properties, and not one value or a list. No getter is called. */
     boolean hasProperties(Object value) {
+        return withProperties.get(value.getClass());
+    }
+
+    private boolean isWrittenAsObject(Class<?> actual) {
         AtomicBoolean found = new AtomicBoolean();
         try {
-            mapper.get().acceptJsonFormatVisitor(value.getClass(), new JsonFormatVisitorWrapper.Base() {
+            mapper.get().acceptJsonFormatVisitor(actual, new JsonFormatVisitorWrapper.Base() {
                 @Override
                 public @Nullable JsonObjectFormatVisitor expectObjectFormat(JavaType type) {
                     found.set(true);
