@@ -93,7 +93,7 @@ public final class Registry implements CurfewClients, AutoCloseable {
                 .map(name -> clients.get(Configuration.uniform(name)))
                 .filter(Objects::nonNull)
                 .forEach(ClientCore::prepare);
-        clients.values().forEach(ClientCore::prepare); // those that a bean created while the application started
+        clients.values().forEach(ClientCore::ready); // those that a bean created while the application started
     }
 
     @Override
