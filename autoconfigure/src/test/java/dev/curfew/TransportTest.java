@@ -1,13 +1,11 @@
 package dev.curfew;
 
-import static dev.curfew.support.Waits.inParallel;
 import static dev.curfew.support.Waits.onThread;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.curfew.support.Certificates;
 import dev.curfew.support.Relay;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
@@ -21,91 +19,16 @@ import java.nio.channels.Channels;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.nio.file.Path;
-import java.security.KeyStore;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
-import javax.net.ssl.SSLException;
-import javax.net.ssl.SSLServerSocket;
-import javax.net.ssl.SSLSocket;
-import javax.net.ssl.TrustManager;
-import javax.net.ssl.X509TrustManager;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.springframework.boot.autoconfigure.ssl.SslBundleRegistrar;
 import org.springframework.boot.http.client.InetAddressFilter;
-import org.springframework.boot.ssl.SslBundle;
-import org.springframework.boot.ssl.SslBundleRegistry;
-import org.springframework.boot.ssl.SslStoreBundle;
 
 class TransportTest extends Rig {
 
     @TempDir
     Path directory;
-
-    @Test
-    void certificatesAndHostNamesAreAlwaysChecked() {
-        resolveAllToLoopback();
-        Server secure = tlsServer(request -> request.json(BOOK));
-        assertThat(failure(
-                        NetworkException.class,
-                        client(secure, "retry.max-retries=2").get("/")))
-                .hasMessageContaining("ssl.bundle")
-                .hasCauseInstanceOf(SSLException.class)
-                .hasNoSuppressedExceptions();
-        for (String host : List.of("wrong.test", "under_score")) {
-            assertThat(failure(
-                            NetworkException.class,
-                            client("https://" + host + ":" + secure.port(), "ssl.bundle=test")
-                                    .get("/")))
-                    .hasMessageContaining("TLS");
-        }
-        assertThat(secure.count()).isZero();
-    }
-
-    @Test
-    void mutualTlsReusesConnectionsAndReloadsWithoutAFailedCall() throws Exception {
-        TrustManager[] trusted = Stream.of("old", "new")
-                .map(name -> Certificates.bundle(null, name).getManagers().getTrustManagers()[0])
-                .toArray(TrustManager[]::new);
-        KeyStore both = KeyStore.getInstance("PKCS12");
-        both.load(null, null);
-        for (TrustManager manager : trusted) {
-            both.setCertificateEntry("c" + both.size(), ((X509TrustManager) manager).getAcceptedIssuers()[0]);
-        }
-        SslBundle serverBundle = SslBundle.of(SslStoreBundle.of(
-                Certificates.bundle("server", "server").getStores().getKeyStore(), Certificates.PASSWORD, both));
-        SSLServerSocket listener = (SSLServerSocket)
-                serverBundle.createSslContext().getServerSocketFactory().createServerSocket();
-        listener.setNeedClientAuth(true);
-        Server server = closing(new Server(listener))
-                .serve(request -> request.reply(
-                        200,
-                        ((SSLSocket) request.socket())
-                                .getSession()
-                                .getPeerPrincipal()
-                                .getName()));
-        bean(
-                "registrar",
-                SslBundleRegistrar.class,
-                registry -> registry.registerBundle("mutual", Certificates.bundle("old", "server")));
-        CurfewClient api = client(server, "ssl.bundle=mutual");
-        assertThat(Stream.generate(() -> api.get("/").fetch(String.class)).limit(5))
-                .containsOnly("CN=old");
-        assertThat(server.connections()).isOne();
-
-        assertThat(inParallel(4, thread -> {
-                    for (int i = 0; i < 50; i++) {
-                        if (thread == 0 && i == 10) {
-                            context.getBean(SslBundleRegistry.class)
-                                    .updateBundle("mutual", Certificates.bundle("new", "server"));
-                        }
-                        api.post("/").send();
-                    }
-                    return api.get("/").fetch(String.class);
-                }))
-                .startsWith("CN=new");
-    }
 
     @Test
     void aUnixSocketIsUnderTheSameDeadline() throws IOException {

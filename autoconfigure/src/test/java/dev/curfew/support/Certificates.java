@@ -46,7 +46,7 @@ public final class Certificates {
                             "-dname",
                             "CN=" + name,
                             "-ext",
-                            "san=ip:127.0.0.1,dns:localhost,dns:secure.test",
+                            "san=ip:127.0.0.1,dns:localhost,dns:secure.test,dns:*.wild.test",
                             "-storepass",
                             PASSWORD,
                             "-keystore",

@@ -8,6 +8,7 @@ import java.security.NoSuchAlgorithmException;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
 import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
+import org.apache.hc.client5.http.ssl.DefaultHostnameVerifier;
 import org.apache.hc.client5.http.ssl.HostnameVerificationPolicy;
 import org.apache.hc.client5.http.ssl.TlsSocketStrategy;
 import org.apache.hc.core5.http.protocol.HttpContext;
@@ -56,7 +57,13 @@ public final class Tls {
 
     private static TlsSocketStrategy strategy(
             SSLContext context, String @Nullable [] protocols, String @Nullable [] ciphers) {
+        // The handshake leaves the host name to the trust manager, and one of the application's own may skip it.
         return new DefaultClientTlsStrategy(
-                context, protocols, ciphers, SSLBufferMode.STATIC, HostnameVerificationPolicy.BUILTIN, null);
+                context,
+                protocols,
+                ciphers,
+                SSLBufferMode.STATIC,
+                HostnameVerificationPolicy.BOTH,
+                new DefaultHostnameVerifier());
     }
 }

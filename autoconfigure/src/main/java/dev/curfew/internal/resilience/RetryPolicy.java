@@ -21,6 +21,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Supplier;
+import javax.net.ssl.SSLPeerUnverifiedException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 
@@ -68,10 +69,15 @@ public final class RetryPolicy {
             return LIMITS_OF_ONE_TRY.contains(timeout.limit())
                     && settings.failures().contains(RetrySettings.Failure.TIMEOUT);
         }
-        // A certificate will be no better next time.
         return failure instanceof NetworkException
                 && settings.failures().contains(RetrySettings.Failure.NETWORK)
-                && !(failure.getCause() != null && failure.getCause().getCause() instanceof CertificateException);
+                && !isAboutCertificate(failure.getCause());
+    }
+
+    /** A certificate will be no better next time. */
+    private static boolean isAboutCertificate(@Nullable Throwable cause) {
+        return cause instanceof SSLPeerUnverifiedException
+                || (cause != null && cause.getCause() instanceof CertificateException);
     }
 
     /** The wait before a retry, or {@link Durations#FOREVER} if the server asks for more than is allowed. */

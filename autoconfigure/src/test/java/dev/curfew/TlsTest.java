@@ -1,0 +1,135 @@
+package dev.curfew;
+
+import static dev.curfew.support.Waits.eventually;
+import static dev.curfew.support.Waits.inParallel;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.mockito.Mockito.mock;
+
+import dev.curfew.support.Certificates;
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.security.KeyStore;
+import java.util.List;
+import java.util.stream.Stream;
+import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLServerSocket;
+import javax.net.ssl.SSLSocket;
+import javax.net.ssl.TrustManager;
+import javax.net.ssl.X509ExtendedTrustManager;
+import javax.net.ssl.X509TrustManager;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.autoconfigure.ssl.SslBundleRegistrar;
+import org.springframework.boot.ssl.SslBundle;
+import org.springframework.boot.ssl.SslBundleRegistry;
+import org.springframework.boot.ssl.SslManagerBundle;
+import org.springframework.boot.ssl.SslStoreBundle;
+
+class TlsTest extends Rig {
+
+    @Test
+    void certificatesAndHostNamesAreAlwaysChecked() {
+        resolveAllToLoopback();
+        Server secure = tlsServer(request -> request.json(BOOK));
+        assertThat(failure(
+                        NetworkException.class,
+                        client(secure, "retry.max-retries=2").get("/")))
+                .hasMessageContaining("ssl.bundle")
+                .hasCauseInstanceOf(SSLException.class)
+                .hasNoSuppressedExceptions();
+        for (String host : List.of("wrong.test", "under_score", "a.b.wild.test")) {
+            assertThat(failure(
+                            NetworkException.class,
+                            client("https://" + host + ":" + secure.port(), "ssl.bundle=test")
+                                    .get("/")))
+                    .hasMessageContaining("TLS");
+        }
+        assertThat(secure.count()).isZero();
+    }
+
+    @Test
+    void aTrustManagerThatSkipsTheHostNameDoesNotSwitchItsCheckOff() throws Exception {
+        resolveAllToLoopback();
+        Server secure = tlsServer(request -> request.json(BOOK));
+        X509TrustManager pins = mock(X509ExtendedTrustManager.class);
+        bean(
+                "registrar",
+                SslBundleRegistrar.class,
+                registry -> registry.registerBundle(
+                        "pinned", SslBundle.of(null, null, null, null, SslManagerBundle.from(pins))));
+        CurfewClient wrong = client("https://wrong.test:" + secure.port(), "ssl.bundle=pinned", "retry.max-retries=2");
+        // The second call may resume the first one's session, and then no trust manager is asked.
+        for (int call = 0; call < 2; call++) {
+            assertThat(failure(NetworkException.class, wrong.get("/")))
+                    .hasMessageContainingAll("TLS", "wrong.test", "secure.test")
+                    .hasNoSuppressedExceptions();
+        }
+        assertAllGivenBack(wrong);
+        eventually(() -> assertThat(secure.openConnections()).isZero());
+        assertThat(secure.connections()).as("no retry").isEqualTo(2);
+        assertThat(secure.count()).isZero();
+
+        assertThat(client("https://secure.test:" + secure.port(), "ssl.bundle=pinned")
+                        .get("/")
+                        .fetch(Book.class))
+                .isEqualTo(DUNE);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {"127.0.0.1", "localhost", "SECURE.test", "secure.test.", "a.wild.test", "xn--bcher-kva.wild.test"
+            })
+    void aCertificateCoversEachSpellingOfItsNames(String host) {
+        resolveAllToLoopback();
+        Server secure = tlsServer(request -> request.json(BOOK));
+        assertThat(client("https://" + host + ":" + secure.port(), "ssl.bundle=test")
+                        .get("/")
+                        .fetch(Book.class))
+                .isEqualTo(DUNE);
+    }
+
+    @Test
+    void mutualTlsReusesConnectionsAndReloadsWithoutAFailedCall() throws Exception {
+        TrustManager[] trusted = Stream.of("old", "new")
+                .map(name -> Certificates.bundle(null, name).getManagers().getTrustManagers()[0])
+                .toArray(TrustManager[]::new);
+        KeyStore both = KeyStore.getInstance("PKCS12");
+        both.load(null, null);
+        for (TrustManager manager : trusted) {
+            both.setCertificateEntry("c" + both.size(), ((X509TrustManager) manager).getAcceptedIssuers()[0]);
+        }
+        SslBundle serverBundle = SslBundle.of(SslStoreBundle.of(
+                Certificates.bundle("server", "server").getStores().getKeyStore(), Certificates.PASSWORD, both));
+        SSLServerSocket listener = (SSLServerSocket)
+                serverBundle.createSslContext().getServerSocketFactory().createServerSocket();
+        listener.setNeedClientAuth(true);
+        Server server = closing(new Server(listener))
+                .serve(request -> request.reply(
+                        200,
+                        ((SSLSocket) request.socket())
+                                .getSession()
+                                .getPeerPrincipal()
+                                .getName()));
+        bean(
+                "registrar",
+                SslBundleRegistrar.class,
+                registry -> registry.registerBundle("mutual", Certificates.bundle("old", "server")));
+        CurfewClient api = client(server, "ssl.bundle=mutual");
+        assertThat(Stream.generate(() -> api.get("/").fetch(String.class)).limit(5))
+                .containsOnly("CN=old");
+        assertThat(server.connections()).isOne();
+
+        assertThat(inParallel(4, thread -> {
+                    for (int i = 0; i < 50; i++) {
+                        if (thread == 0 && i == 10) {
+                            context.getBean(SslBundleRegistry.class)
+                                    .updateBundle("mutual", Certificates.bundle("new", "server"));
+                        }
+                        api.post("/").send();
+                    }
+                    return api.get("/").fetch(String.class);
+                }))
+                .startsWith("CN=new");
+    }
+}
