@@ -86,7 +86,7 @@ class LoggingTest extends Rig {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"cache.enabled=false", "cache.enabled=true", "proxy.url=u:MARKER@127.0.0.1:%d"})
+    @ValueSource(strings = {"cache.enabled=false", "cache.enabled=true", "proxy.url=u:MARKER@127.0.0.1:%s"})
     void noSecretShowsInTheLogsOfTheLibrariesBelow(String setting, CapturedOutput output) {
         Server server = server(request -> request.reply(200, "", "Set-Cookie: s=MARKER"));
         CurfewClient api = client(

@@ -127,6 +127,7 @@ class ParameterValuesTest extends Rig {
 
     @Test
     void aDateFollowsTheFormatThatItsPropertyAsksFor() {
+        properties("spring.jackson.locale=en_US"); // or the machine's would choose the digits and the calendar
         ZonedDateTime time = ZonedDateTime.parse("2026-01-02T10:00Z");
         Date date = Date.from(time.toInstant());
         Formatted dates =

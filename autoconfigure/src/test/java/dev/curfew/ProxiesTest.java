@@ -92,7 +92,7 @@ class ProxiesTest extends Rig {
         "127.*, 127.0.0.1, true",
         "::1, 127.0.0.1, false",
         "127.0.0.0/8, named.test, false",
-        "corp.test:%d, corp.test, true",
+        "corp.test:%s, corp.test, true",
         "127.*, 127.0.0.1, true",
         "0.*, 127.0.0.1, false",
         "corp.*, a.corp.test, false",
