@@ -312,8 +312,9 @@ class SettingsTest extends Rig {
     @Test
     void aMisspeltKeyIsReportedAheadOfTheBeanThatMissesItsClient() throws IOException {
         register(NeedsClient.class);
-        assertThatThrownBy(() -> start("curfew.client.api.base-url=" + server.url()))
-                .hasMessageContaining("Did you mean clients?");
+        assertThatThrownBy(
+                        () -> start("curfew.client.api.base-url=" + server.url(), "curfew.defaults.call-timeout=soon"))
+                .hasMessageContainingAll("Did you mean clients?", "'soon' is not");
         assertThatThrownBy(() -> start("curfew.clients.api.base-ulr=" + server.url()))
                 .rootCause()
                 .hasMessageContaining("Did you mean base-url?");

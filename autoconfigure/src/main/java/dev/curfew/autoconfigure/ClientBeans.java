@@ -34,7 +34,7 @@ final class ClientBeans implements BeanDefinitionRegistryPostProcessor {
         this.environment = environment;
     }
 
-    /** Read again after the post-processors, some of which add property sources. */
+    /** Not read before it is needed, since post-processors and a test's beans may add to it. */
     synchronized Configuration configuration() {
         if (configuration == null) {
             configuration = new Configuration(environment);
@@ -45,10 +45,10 @@ final class ClientBeans implements BeanDefinitionRegistryPostProcessor {
     @Override
     public void postProcessBeanDefinitionRegistry(BeanDefinitionRegistry registry) {
         ConfigurableListableBeanFactory beans = (ConfigurableListableBeanFactory) registry;
-        Configuration early = new Configuration(environment);
+        Configuration early = Configuration.outline(environment);
         // Otherwise the first bean that misses its client would hide the misspelt key behind it.
         if (early.hasStrayKeys()) {
-            InvalidSettingsException.throwIfAny(early.problems());
+            InvalidSettingsException.throwIfAny(configuration().problems());
         }
         for (String name : early.names()) {
             String alias = camelCase(name);
@@ -86,7 +86,6 @@ final class ClientBeans implements BeanDefinitionRegistryPostProcessor {
         try {
             type = ServiceAdapter.load(service, requireNonNull(beans.getBeanClassLoader()));
         } catch (IllegalArgumentException e) {
-
             return; // listed with the other faults when the clients are created
         }
         String name = camelCase(client) + type.getSimpleName();

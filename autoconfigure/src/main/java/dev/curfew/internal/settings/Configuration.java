@@ -8,6 +8,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import org.springframework.core.env.ConfigurableEnvironment;
 
@@ -20,8 +21,24 @@ public final class Configuration {
     private final Tree globals;
 
     public Configuration(ConfigurableEnvironment environment) {
+        this(environment, path -> true);
+    }
+
+    /**
+     * Only the keys, and the values that bean definitions need. Others may not exist before beans do, such as the port of a
+     * test's container.
+     */
+    public static Configuration outline(ConfigurableEnvironment environment) {
+        return new Configuration(environment, path -> {
+            Shape shape = Shape.ROOT.at(path);
+            return !shape.isLeaf() || shape.equals(Shape.CLIENT.child("services"));
+        });
+    }
+
+    private Configuration(ConfigurableEnvironment environment, Predicate<List<String>> wanted) {
         Sources sources = new Sources(problems);
-        Tree all = Values.convert(sources.read(environment), environment::resolveRequiredPlaceholders, problems);
+        Tree all =
+                Values.convert(sources.read(environment, wanted), environment::resolveRequiredPlaceholders, problems);
         // Even a client whose every key is wrong, so that its faults are reported and not its absence.
         sources.clientNames().forEach(name -> clients.put(name, new Tree(Shape.CLIENT)));
         defaults = all.under(List.of("defaults"));

@@ -153,6 +153,18 @@ final class Keys {
         return spellings.getOrDefault(path, Map.of()).values();
     }
 
+    /** Every path that can hold a value, for the names that maps have been seen to have. */
+    Stream<List<String>> leavesUnder(List<String> path) {
+        Shape shape = Shape.ROOT.at(path);
+        if (shape.isLeaf()) {
+            return Stream.of(path);
+        }
+        Collection<String> keys = shape.kind() == Shape.Kind.MAP
+                ? namesUnder(path)
+                : shape.children().keySet();
+        return keys.stream().flatMap(key -> leavesUnder(append(path, key)));
+    }
+
     private static List<String> append(List<String> path, String key) {
         List<String> longer = new ArrayList<>(path);
         longer.add(key);

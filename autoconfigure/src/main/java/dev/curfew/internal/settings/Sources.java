@@ -3,7 +3,6 @@ package dev.curfew.internal.settings;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -14,10 +13,11 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.springframework.core.env.ConfigurableEnvironment;
-import org.springframework.core.env.EnumerablePropertySource;
 import org.springframework.core.env.PropertySource;
 
 /** Collects what is written under {@code curfew} in an environment or a map, each source over the ones below it. */
@@ -28,6 +28,7 @@ final class Sources {
 
     private final Keys keys = new Keys();
     private final Map<String, Optional<Keys.Key>> dottedKeys = new HashMap<>();
+    private final Map<String, Optional<Keys.Key>> variableKeys = new HashMap<>();
     private final Tree tree = new Tree(Shape.ROOT);
     private final List<Problem> problems;
 
@@ -35,57 +36,79 @@ final class Sources {
         this.problems = problems;
     }
 
-    Tree read(ConfigurableEnvironment environment) {
-        List<EnumerablePropertySource<?>> sources = new ArrayList<>();
-        environment.getPropertySources().forEach(source -> {
-            if (source instanceof EnumerablePropertySource<?> enumerable) {
-                sources.add(0, enumerable);
-            }
-        });
+    /** Checks every key, and fetches the values of the {@code wanted} paths. */
+    Tree read(ConfigurableEnvironment environment, Predicate<List<String>> wanted) {
+        List<Source> sources = Source.lowestFirst(environment);
         // Variables cannot spell a name, so the other sources are heard first, whatever their rank.
-        for (EnumerablePropertySource<?> source : sources) {
-            for (String name : source.getPropertyNames()) {
-                try {
-                    dotted(name);
-                } catch (IllegalArgumentException e) {
-                    // Reported below.
-                }
-            }
-        }
-        for (EnumerablePropertySource<?> source : sources) {
+        learnNames(sources, this::dotted);
+        learnNames(sources, this::key);
+        for (Source source : sources) {
             Map<List<String>, SortedMap<Integer, Written>> lists = new LinkedHashMap<>();
-            for (String name : source.getPropertyNames()) {
-                read(source, name, lists);
+            for (String name : source.names()) {
+                read(source, name, wanted, lists);
+            }
+            if (!source.listsNames()) {
+                keys.leavesUnder(List.of()).filter(wanted).forEach(path -> ask(source, path, lists));
             }
             putLists(lists);
         }
         return tree;
     }
 
-    private void read(PropertySource<?> source, String name, Map<List<String>, SortedMap<Integer, Written>> lists) {
-        try {
-            if (name.indexOf('\0') >= 0
-                    && DOTTED.matcher(name.replaceAll("[\0\u00FE\u00FF]", "")).matches()) {
-                problems.add(new Problem(
-                        "curfew",
-                        source.getName(),
-                        "the file is in UTF-16, which Java does not read. Save it as UTF-8."));
+    private static void learnNames(List<Source> sources, Consumer<String> parser) {
+        for (Source source : sources) {
+            for (String name : source.names()) {
+                try {
+                    parser.accept(source.withoutPrefix(name));
+                } catch (IllegalArgumentException e) {
+                    // Reported when it is read.
+                }
             }
-            Keys.Key key = dotted(name).or(() -> variable(name)).orElse(null);
-            Object value = key == null ? null : source.getProperty(name);
-            if (key != null) {
-                Origins.Place place = Origins.of(source, name);
-                put(
-                        key,
-                        new Written(
-                                name,
-                                place.toString(),
-                                place.asWritten(requireNonNullElse(value, ""), Shape.ROOT.at(key.path()))),
-                        lists);
-            }
-        } catch (IllegalArgumentException e) {
-            problems.add(new Problem(name, Origins.of(source, name).toString(), requireNonNull(e.getMessage())));
         }
+    }
+
+    private void read(
+            Source source,
+            String name,
+            Predicate<List<String>> wanted,
+            Map<List<String>, SortedMap<Integer, Written>> lists) {
+        if (name.indexOf('\0') >= 0
+                && DOTTED.matcher(name.replaceAll("[\0\u00FE\u00FF]", "")).matches()) {
+            problems.add(new Problem(
+                    "curfew",
+                    source.properties().getName(),
+                    "the file is in UTF-16, which Java does not read. Save it as UTF-8."));
+        }
+        try {
+            key(source.withoutPrefix(name))
+                    .filter(key -> wanted.test(key.path()))
+                    .ifPresent(key -> fetch(source.properties(), name, key, lists));
+        } catch (IllegalArgumentException e) {
+            problems.add(new Problem(
+                    name, Origins.of(source.properties(), name).toString(), requireNonNull(e.getMessage())));
+        }
+    }
+
+    private void ask(Source source, List<String> path, Map<List<String>, SortedMap<Integer, Written>> lists) {
+        String name = "curfew." + String.join(".", path);
+        if (source.has(name)) {
+            fetch(source.properties(), name, new Keys.Key(path, -1), lists);
+        } else if (Shape.ROOT.at(path).kind() == Shape.Kind.LIST) {
+            for (int i = 0; source.has(name + "[" + i + "]"); i++) {
+                fetch(source.properties(), name + "[" + i + "]", new Keys.Key(path, i), lists);
+            }
+        }
+    }
+
+    private void fetch(
+            PropertySource<?> source, String name, Keys.Key key, Map<List<String>, SortedMap<Integer, Written>> lists) {
+        Origins.Place place = Origins.of(source, name);
+        Object value = place.asWritten(requireNonNullElse(source.getProperty(name), ""), Shape.ROOT.at(key.path()));
+        put(key, new Written(name, place.toString(), value), lists);
+    }
+
+    private Optional<Keys.Key> key(String name) {
+        return dotted(name).or(() -> variableKeys.computeIfAbsent(name, this::variable));
     }
 
     private Optional<Keys.Key> dotted(String name) {
