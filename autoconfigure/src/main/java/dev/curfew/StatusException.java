@@ -18,6 +18,8 @@ public final class StatusException extends ResponseException {
     private static String describe(int status) {
         HttpStatus known = HttpStatus.resolve(status);
         return "answered " + status + (known == null ? "" : " " + known.getReasonPhrase())
-                + ". See bodyAsString() for the reason, or allow the status with acceptStatus(...).";
+                + (known == HttpStatus.PROXY_AUTHENTICATION_REQUIRED
+                        ? ". Check proxy.username and proxy.password."
+                        : ". See bodyAsString() for the reason, or allow the status with acceptStatus(...).");
     }
 }

@@ -64,6 +64,14 @@ class ProxiesTest extends Rig {
     }
 
     @Test
+    void aProxyThatRefusesAPlainRequestPointsToItsCredentials() {
+        CurfewClient api = client(
+                "http://a.test",
+                "proxy.url=" + server(request -> request.reply(407, "")).url());
+        assertThat(failure(StatusException.class, api.get("/"))).hasMessageContainingAll("407", "proxy.username");
+    }
+
+    @Test
     void aSocksProxyGetsTheCredentialsAndTheName() {
         List<String> seen = new CopyOnWriteArrayList<>();
         Server proxy = listen(false).serveRaw(socket -> Relay.socks(socket, seen));
@@ -216,7 +224,10 @@ class ProxiesTest extends Rig {
         "05ff, 1, did not accept proxy.username",
         "0502 0101, 1, did not accept proxy.username",
         "0502, 256, allows 255 bytes",
-        "0500 0505, 1, could not reach a.test:80: reply 5"
+        "0500 0502, 1, could not reach a.test:80: its rules forbid that",
+        "0500 0504, 1, could not reach a.test:80: the host is unknown",
+        "0500 0505, 1, could not reach a.test:80: connection refused",
+        "0500 0501, 1, could not reach a.test:80: reply 1"
     })
     void aSocksRefusalIsNamed(String replies, int passwordLength, String reason) {
         CurfewClient api = client(

@@ -51,10 +51,22 @@ public final class Socks {
         int status = reply(in, out);
         if (status != 0) {
             throw new IOException(
-                    "the SOCKS proxy " + proxy + " could not reach " + target.hostAndPort() + ": reply " + status);
+                    "the SOCKS proxy " + proxy + " could not reach " + target.hostAndPort() + ": " + reason(status));
         }
         int type = in.readUnsignedShort() & 0xff;
         in.readFully(new byte[(type == IPV4 ? 4 : type == IPV6 ? 16 : in.readUnsignedByte()) + 2]);
+    }
+
+    private static String reason(int status) {
+        return switch (status) {
+            case 2 -> "its rules forbid that";
+            case 3 -> "no route to the network";
+            case 4 -> "the host is unknown or unreachable";
+            case 5 -> "connection refused";
+            case 6 -> "it timed out";
+            case 8 -> "it does not take that kind of address";
+            default -> "reply " + status;
+        };
     }
 
     /** Sends what has been written, and returns the byte that follows the reply's version. */
