@@ -126,6 +126,20 @@ class PropertySourcesTest extends Rig {
     }
 
     @Test
+    void aCompositeMayDecryptWhatItsPartsHold() {
+        CompositePropertySource remote = new CompositePropertySource("remote") {
+            @Override
+            public Object getProperty(String name) {
+                return super.getProperty(name) instanceof String text ? text.replace("sealed", "open") : null;
+            }
+        };
+        remote.addPropertySource(new MapPropertySource("part", Map.of(API + "auth.bearer.token", "sealed")));
+        first(remote);
+        client(server).get("/").send();
+        assertThat(server.last().header("Authorization")).isEqualTo("Bearer open");
+    }
+
+    @Test
     void mountedSecrets(@TempDir Path mount) throws IOException {
         Files.writeString(
                 Files.createDirectories(mount.resolve("curfew/clients/api/auth/bearer"))

@@ -1,5 +1,7 @@
 package dev.curfew.internal.settings;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -19,10 +21,12 @@ import org.springframework.util.StringUtils;
 final class Source {
 
     private final PropertySource<?> properties;
+    private final PropertySource<?> whole;
     private final @Nullable Pattern prefixed;
 
-    private Source(PropertySource<?> properties) {
+    private Source(PropertySource<?> properties, PropertySource<?> whole) {
         this.properties = properties;
+        this.whole = whole;
         String prefix = properties instanceof PropertySourceInfo info ? info.getPrefix() : null;
         this.prefixed = StringUtils.hasText(prefix)
                 ? Pattern.compile("(?i)" + prefix.replaceAll("[^A-Za-z0-9]+", "[-._]?") + "[._](.+)")
@@ -31,20 +35,24 @@ final class Source {
 
     static List<Source> lowestFirst(ConfigurableEnvironment environment) {
         List<Source> sources = new ArrayList<>();
-        addBelow(environment.getPropertySources(), sources);
+        addBelow(environment.getPropertySources(), null, sources);
         return sources;
     }
 
-    private static void addBelow(Iterable<PropertySource<?>> highestFirst, List<Source> sources) {
+    private static void addBelow(
+            Iterable<PropertySource<?>> highestFirst, @Nullable PropertySource<?> whole, List<Source> sources) {
         for (ConfigurationPropertySource each : ConfigurationPropertySources.from(highestFirst)) {
-            // Boot's random values hold no setting, and would otherwise be asked for every key.
             if (each.getUnderlyingSource() instanceof CompositePropertySource composite) {
-                addBelow(composite.getPropertySources(), sources);
-            } else if (each.getUnderlyingSource() instanceof PropertySource<?> source
-                    && !(source.getSource() instanceof Random)) {
-                sources.add(0, new Source(source));
+                addBelow(composite.getPropertySources(), requireNonNullElse(whole, composite), sources);
+            } else if (each.getUnderlyingSource() instanceof PropertySource<?> source && !isRandom(source)) {
+                sources.add(0, new Source(source, requireNonNullElse(whole, source)));
             }
         }
+    }
+
+    /** Boot's random values hold no setting, and would otherwise be asked for every key. */
+    private static boolean isRandom(PropertySource<?> source) {
+        return source.getSource() instanceof Random;
     }
 
     PropertySource<?> properties() {
@@ -66,6 +74,11 @@ final class Source {
         } catch (RuntimeException e) {
             return false; // as for Boot, since some throw for a name that they lack
         }
+    }
+
+    /** A part of a composite leaves the answer to the whole, which may decrypt it. */
+    Object value(String name) {
+        return requireNonNullElse(whole.getProperty(name), "");
     }
 
     /** The name without the application's environment prefix, or empty if it lacks that. */

@@ -18,7 +18,6 @@ import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.springframework.core.env.ConfigurableEnvironment;
-import org.springframework.core.env.PropertySource;
 
 /** Collects what is written under {@code curfew} in an environment or a map, each source over the ones below it. */
 final class Sources {
@@ -82,7 +81,7 @@ final class Sources {
         try {
             key(source.withoutPrefix(name))
                     .filter(key -> wanted.test(key.path()))
-                    .ifPresent(key -> fetch(source.properties(), name, key, lists));
+                    .ifPresent(key -> fetch(source, name, key, lists));
         } catch (IllegalArgumentException e) {
             problems.add(new Problem(
                     name, Origins.of(source.properties(), name).toString(), requireNonNull(e.getMessage())));
@@ -92,18 +91,17 @@ final class Sources {
     private void ask(Source source, List<String> path, Map<List<String>, SortedMap<Integer, Written>> lists) {
         String name = "curfew." + String.join(".", path);
         if (source.has(name)) {
-            fetch(source.properties(), name, new Keys.Key(path, -1), lists);
+            fetch(source, name, new Keys.Key(path, -1), lists);
         } else if (Shape.ROOT.at(path).kind() == Shape.Kind.LIST) {
             for (int i = 0; source.has(name + "[" + i + "]"); i++) {
-                fetch(source.properties(), name + "[" + i + "]", new Keys.Key(path, i), lists);
+                fetch(source, name + "[" + i + "]", new Keys.Key(path, i), lists);
             }
         }
     }
 
-    private void fetch(
-            PropertySource<?> source, String name, Keys.Key key, Map<List<String>, SortedMap<Integer, Written>> lists) {
-        Origins.Place place = Origins.of(source, name);
-        Object value = place.asWritten(requireNonNullElse(source.getProperty(name), ""), Shape.ROOT.at(key.path()));
+    private void fetch(Source source, String name, Keys.Key key, Map<List<String>, SortedMap<Integer, Written>> lists) {
+        Origins.Place place = Origins.of(source.properties(), name);
+        Object value = place.asWritten(source.value(name), Shape.ROOT.at(key.path()));
         put(key, new Written(name, place.toString(), value), lists);
     }
 
