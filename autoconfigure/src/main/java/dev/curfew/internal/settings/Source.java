@@ -22,11 +22,14 @@ final class Source {
 
     private final PropertySource<?> properties;
     private final PropertySource<?> whole;
+    private final String[] names;
     private final @Nullable Pattern prefixed;
 
     private Source(PropertySource<?> properties, PropertySource<?> whole) {
         this.properties = properties;
         this.whole = whole;
+        this.names =
+                properties instanceof EnumerablePropertySource<?> listed ? listed.getPropertyNames() : new String[0];
         String prefix = properties instanceof PropertySourceInfo info ? info.getPrefix() : null;
         this.prefixed = StringUtils.hasText(prefix)
                 ? Pattern.compile("(?i)" + prefix.replaceAll("[^A-Za-z0-9]+", "[-._]?") + "[._](.+)")
@@ -65,7 +68,7 @@ final class Source {
     }
 
     String[] names() {
-        return properties instanceof EnumerablePropertySource<?> listed ? listed.getPropertyNames() : new String[0];
+        return names;
     }
 
     boolean has(String name) {
