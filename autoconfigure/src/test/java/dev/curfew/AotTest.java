@@ -59,7 +59,7 @@ public class AotTest extends Rig {
         }.process();
         assertThat(directory.resolve("META-INF/native-image/g/a/reachability-metadata.json"))
                 .content()
-                .contains("PoolSettings")
+                .contains("PoolSettings", "ofVirtual")
                 .containsPattern("\"proxy\": \\[\\s*\"[\\w.]+.Books\"");
 
         try (Stream<Path> files = Files.walk(directory)) {

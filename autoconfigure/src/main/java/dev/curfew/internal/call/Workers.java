@@ -22,10 +22,7 @@ import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor.DiscardPolicy;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
-import org.springframework.core.task.VirtualThreadTaskExecutor;
-import org.springframework.util.ClassUtils;
 
 /** The threads that all clients share. None starts before it is needed, and only the timer stays when idle. */
 public final class Workers implements AutoCloseable {
@@ -39,25 +36,41 @@ public final class Workers implements AutoCloseable {
     /** Bounds what a callback that never returns can keep alive. */
     private static final int HERALD_BACKLOG = 512;
 
-    private final Set<Thread> threads = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+    private final Threads threads;
     private final Set<ExecutorService> balancerPools =
             Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
-    private final ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, platform("timer"));
-    private final ExecutorService lookups = new ElasticPool(LOOKUP_THREADS, platform("lookup"));
-    private final ExecutorService notifier = new ElasticPool(NOTIFY_THREADS, platform("notify"));
-    private final ExecutorService herald = new ThreadPoolExecutor(
-            0, 1, 30, SECONDS, new LinkedBlockingQueue<>(HERALD_BACKLOG), platform("herald"), new DiscardPolicy());
+    private final ScheduledThreadPoolExecutor timer;
+    private final ExecutorService lookups;
+    private final ExecutorService notifier;
+    private final ExecutorService herald;
     private final ExecutorService helpers;
     private final ExecutorService async;
     private final Backlog backlog = new Backlog();
     private final List<Runnable> chores = new CopyOnWriteArrayList<>(List.of(backlog::retry));
-    private final Rush rush = new Rush(timer, herald);
+    private final Rush rush;
     private final AtomicBoolean ticking = new AtomicBoolean();
 
-    public Workers(int maxAsyncThreads) {
+    public Workers(int maxAsyncThreads, ClassLoader loader) {
+        threads = new Threads(loader);
+        timer = new ScheduledThreadPoolExecutor(1, threads.platform("timer"));
+        lookups = new ElasticPool(LOOKUP_THREADS, threads.platform("lookup"));
+        notifier = new ElasticPool(NOTIFY_THREADS, threads.platform("notify"));
+        herald = new ThreadPoolExecutor(
+                0,
+                1,
+                30,
+                SECONDS,
+                new LinkedBlockingQueue<>(HERALD_BACKLOG),
+                threads.platform("herald"),
+                new DiscardPolicy());
         boolean virtual = Runtime.version().feature() >= 21;
-        helpers = virtual ? virtual("helper") : Executors.newCachedThreadPool(platform("helper"));
-        async = virtual ? virtual("async") : new ElasticPool(maxAsyncThreads, platform("async"));
+        helpers = virtual
+                ? unbounded(threads.virtual("helper"))
+                : Executors.newCachedThreadPool(threads.platform("helper"));
+        async = virtual
+                ? unbounded(threads.virtual("async"))
+                : new ElasticPool(maxAsyncThreads, threads.platform("async"));
+        rush = new Rush(timer, herald);
         timer.setRemoveOnCancelPolicy(true);
         timer.setRejectedExecutionHandler(new DiscardPolicy());
     }
@@ -134,7 +147,7 @@ public final class Workers implements AutoCloseable {
 
     /** For one client's load balancer. Each call makes its own choice, so one hung service can take a whole pool. */
     public ThreadPoolExecutor newBalancerPool() {
-        ThreadPoolExecutor pool = new ElasticPool(LOOKUP_THREADS, platform("balancer"));
+        ThreadPoolExecutor pool = new ElasticPool(LOOKUP_THREADS, threads.platform("balancer"));
         balancerPools.add(pool);
         return pool;
     }
@@ -169,26 +182,10 @@ public final class Workers implements AutoCloseable {
             pool.awaitTermination(end - System.nanoTime(), NANOSECONDS);
         }
         // A pool counts as terminated a moment before its last thread is gone.
-        for (Thread thread : threads.toArray(Thread[]::new)) {
-            NANOSECONDS.timedJoin(thread, end - System.nanoTime());
-        }
+        threads.awaitEnd(end);
     }
 
-    private ThreadFactory platform(String job) {
-        AtomicInteger count = new AtomicInteger();
-        ClassLoader loader = ClassUtils.getDefaultClassLoader();
-        return task -> {
-            // Inherited thread locals would pin one caller's identity to a thread that serves all.
-            Thread thread = new Thread(null, task, "curfew-" + job + "-" + count.incrementAndGet(), 0, false);
-            thread.setDaemon(true);
-            thread.setContextClassLoader(loader);
-            threads.add(thread);
-            return thread;
-        };
-    }
-
-    private static ExecutorService virtual(String job) {
-        ThreadFactory factory = new VirtualThreadTaskExecutor("curfew-" + job + "-").getVirtualThreadFactory();
+    private static ExecutorService unbounded(ThreadFactory factory) {
         return new ThreadPoolExecutor(0, Integer.MAX_VALUE, 0, SECONDS, new SynchronousQueue<>(), factory);
     }
 }

@@ -56,7 +56,7 @@ public final class Registry implements CurfewClients, AutoCloseable {
     public Registry(Configuration configuration, Application application, List<Problem> known) {
         CurfewSettings globals = configuration.globals();
         String executor = globals.async().executor();
-        Workers workers = new Workers(globals.async().maxThreads());
+        Workers workers = new Workers(globals.async().maxThreads(), application.classLoader());
         this.configuration = configuration;
         this.graceNanos = Durations.nanos(globals.shutdownGracePeriod());
         this.shared = new Shared(
