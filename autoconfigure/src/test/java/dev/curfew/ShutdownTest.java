@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
+import dev.curfew.auth.Tokens;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.util.List;
@@ -15,7 +16,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.beans.factory.DisposableBean;
+import org.springframework.context.SmartLifecycle;
 import org.springframework.stereotype.Component;
 import org.springframework.util.Assert;
 
@@ -78,6 +82,74 @@ class ShutdownTest extends Rig {
 
         assertThat(failureOf(call)).isInstanceOf(CallCancelledException.class);
         assertThat(uncaught).isEmpty();
+    }
+
+    record SignOff(CurfewClient api) implements SmartLifecycle {
+        @Override
+        public int getPhase() {
+            return -1000; // late
+        }
+
+        @Override
+        public void start() {}
+
+        @Override
+        public void stop() {
+            api.post("/off").send();
+        }
+
+        @Override
+        public boolean isRunning() {
+            return true;
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void anApplicationThatStopsOrPausesKeepsNoConnectionAndCanGoOn(boolean pause) {
+        Server server = okServer();
+        Server issuer = server(request -> request.json("{\"access_token\":\"t\"}"));
+        register(SignOff.class);
+        CurfewClient api = client(
+                server,
+                "pool.idle-timeout=1h",
+                "auth.oauth2.token-url=" + issuer.url(),
+                "auth.oauth2.client-id=id",
+                "auth.oauth2.client-secret=secret");
+        for (int round = 1; round <= 2; round++) {
+            context.getBean(Tokens.class).clear("api");
+            assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
+            assertThat(List.of(server, issuer))
+                    .extracting(Server::openConnections)
+                    .containsOnly(1);
+
+            if (pause) {
+                context.pause();
+            } else {
+                context.stop();
+            }
+
+            assertThat(server.targets()).endsWith("/off");
+            assertThat(api.stats().idle()).isZero();
+            eventually(() -> assertThat(List.of(server, issuer))
+                    .extracting(Server::openConnections)
+                    .containsOnly(0));
+            if (pause) {
+                context.restart();
+            } else {
+                context.start();
+            }
+        }
+    }
+
+    @Test
+    void aDestroyMethodStillFindsAConnectionInThePool() {
+        Server server = okServer();
+        register(Farewell.class);
+        client(server).get("/").send();
+        context.close();
+        assertThat(server.targets()).containsExactly("/", "/bye");
+        assertThat(server.connections()).isOne();
     }
 
     /** Stands for a pool or a key service, which is of no use once it is closed. */

@@ -52,6 +52,12 @@ public final class CurfewAutoConfiguration {
         return new CurfewLifecycle(registry, used);
     }
 
+    @Bean
+    @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+    IdleConnections curfewIdleConnections(Registry registry, ConfigurableApplicationContext context) {
+        return new IdleConnections(registry, context);
+    }
+
     @Bean(REGISTRY)
     Registry curfewClients(ClientBeans beans, UsedBeans used, ConfigurableApplicationContext context) {
         ContextApplication application = new ContextApplication(context, used);

@@ -44,6 +44,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.function.IntSupplier;
 import java.util.function.Predicate;
@@ -70,6 +71,7 @@ final class Parts {
     final @Nullable Step coalescing;
     final @Nullable CookieJar cookies;
     private final Keepers.@Nullable Share tokens;
+    private final Set<Engine> open;
 
     Parts(ClientSpec spec, Shared shared, boolean internal, IntSupplier inFlight) {
         Application application = shared.application();
@@ -99,6 +101,8 @@ final class Parts {
         Routes routes = routes(name, settings, shared);
         tokens = settings.auth().usesTokens() ? shared.keepers().join(spec, meters, () -> carrier(spec, shared)) : null;
         engine = new Engine(settings.pool(), routes, tls, shared.workers());
+        open = shared.engines();
+        open.add(engine);
         transport = custom.<Step.Next>map(CustomTransport::new).orElse(engine);
         Predicate<String> incidental = header -> HeaderRules.isTracing(header)
                 || header.equalsIgnoreCase(spec.settings().deadlineHeader());
@@ -170,6 +174,7 @@ final class Parts {
     }
 
     void close() {
+        open.remove(engine);
         engine.close();
         leaveToken();
     }

@@ -8,6 +8,7 @@ import dev.curfew.Registration;
 import dev.curfew.internal.auth.Keepers;
 import dev.curfew.internal.auth.TokenKeeper;
 import dev.curfew.internal.call.Workers;
+import dev.curfew.internal.engine.Engine;
 import dev.curfew.internal.host.Application;
 import dev.curfew.internal.host.Once;
 import dev.curfew.internal.http.Durations;
@@ -65,6 +66,7 @@ public final class Registry implements CurfewClients, AutoCloseable {
                 new Lookups(),
                 new Keepers(application, workers),
                 new Bundles(application),
+                ConcurrentHashMap.newKeySet(),
                 new Once<>(() -> executor == null ? workers.async() : application.bean(executor, Executor.class)));
 
         List<Problem> problems = new ArrayList<>(configuration.problems());
@@ -212,6 +214,11 @@ public final class Registry implements CurfewClients, AutoCloseable {
     /** Undoes {@link #settleTokens} when a stopped application starts again. */
     public void resumeTokens() {
         shared.keepers().resume();
+    }
+
+    /** Later calls connect again. */
+    public void closeIdleConnections() {
+        shared.engines().forEach(Engine::closeIdle);
     }
 
     /** Lets calls and refreshes in flight finish within the grace period, cancels the rest, and stops every thread. */

@@ -2,9 +2,11 @@ package dev.curfew.internal.client;
 
 import dev.curfew.internal.auth.Keepers;
 import dev.curfew.internal.call.Workers;
+import dev.curfew.internal.engine.Engine;
 import dev.curfew.internal.host.Application;
 import dev.curfew.internal.host.Once;
 import dev.curfew.internal.net.Lookups;
+import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What all the clients of one application have in common.
  *
+ * @param engines those that are open, also for token endpoints
  * @param async where asynchronous calls run
  */
 record Shared(
@@ -20,6 +23,7 @@ record Shared(
         Lookups lookups,
         Keepers keepers,
         Bundles bundles,
+        Set<Engine> engines,
         Supplier<Executor> async) {
 
     /** A bean that is not looked up until it is needed, since it may itself need the client. Null if it has no name. */

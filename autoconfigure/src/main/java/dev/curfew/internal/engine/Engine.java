@@ -110,6 +110,10 @@ public final class Engine implements Step.Next, AutoCloseable {
         return pool.counts();
     }
 
+    public void closeIdle() {
+        pool.closeIdle();
+    }
+
     /** Closes every connection, so abort the calls first. */
     @Override
     public void close() {

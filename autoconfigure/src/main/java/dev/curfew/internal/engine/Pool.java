@@ -122,6 +122,12 @@ final class Pool extends PoolingHttpClientConnectionManager {
         entries.validatePendingRequests(); // tells any waiter that the sweep has served
     }
 
+    /** All of them: HttpClient's own method spares those that a clock set back makes seem new. */
+    void closeIdle() {
+        entries.enumAvailable(entry -> entry.discardConnection(CloseMode.GRACEFUL));
+        entries.validatePendingRequests();
+    }
+
     @Override
     public void close(CloseMode mode) {
         // HttpClient calls this when a request body throws an Error, which must not end the other calls.
