@@ -1,14 +1,14 @@
 package dev.curfew.auth;
 
 import dev.curfew.support.Ports;
+import dev.curfew.support.Programs;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import org.opentest4j.TestAbortedException;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
-/** An empty server, run from the {@code redis-server} on the path. Without one the test is skipped, except in CI. */
+/** An empty server, run from the {@code redis-server} on the path. */
 final class Redis implements AutoCloseable {
 
     private final int port = Ports.free();
@@ -18,17 +18,8 @@ final class Redis implements AutoCloseable {
         List<String> command =
                 new ArrayList<>(List.of("redis-server", "--bind", "127.0.0.1", "--port", "" + port, "--save", ""));
         command.addAll(List.of(options));
-        try {
-            process = new ProcessBuilder(command)
-                    .directory(home.toFile())
-                    .redirectOutput(ProcessBuilder.Redirect.DISCARD)
-                    .start();
-        } catch (IOException e) {
-            if (System.getenv("CI") == null) {
-                throw new TestAbortedException("This test needs redis-server on the path", e);
-            }
-            throw e;
-        }
+        process = Programs.start(
+                new ProcessBuilder(command).directory(home.toFile()).redirectOutput(ProcessBuilder.Redirect.DISCARD));
     }
 
     /** The port, once the server listens on it. */

@@ -31,7 +31,11 @@ public final class Jvm {
     /** Returns what it printed, and fails unless it ends well within half an hour. */
     public static String run(Class<?> main, List<String> options, String... arguments)
             throws IOException, InterruptedException {
-        Process process = of(main, options, arguments).redirectErrorStream(true).start();
+        return outputOf(of(main, options, arguments).redirectErrorStream(true).start());
+    }
+
+    /** {@link #run}, for one that has been started. */
+    public static String outputOf(Process process) throws InterruptedException {
         try {
             CompletableFuture<String> output =
                     onThread(() -> new String(process.getInputStream().readAllBytes(), UTF_8));
@@ -39,6 +43,7 @@ public final class Jvm {
             assertThat(process.exitValue()).as(output.join()).isZero();
             return output.join();
         } finally {
+            process.descendants().forEach(ProcessHandle::destroyForcibly);
             process.destroyForcibly();
         }
     }

@@ -1,5 +1,6 @@
 package dev.curfew.internal.auth;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.curfew.auth.Token;
@@ -10,7 +11,7 @@ import java.time.Instant;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A token in use, and what servers have made of it. Its times are on the monotonic clock, which no one can set back. */
+/** A token in use, and what servers have made of it. */
 final class Held {
 
     /** A token is given up a little early, so that it does not expire on its way to the server. */
@@ -20,7 +21,8 @@ final class Held {
     private final boolean fromStore;
     private final boolean replacement;
     private final long since = System.nanoTime();
-    private final long dueAfter;
+    private final long sinceMillis = System.currentTimeMillis();
+    private final long freshFor;
     private final long goodFor;
     private volatile boolean accepted;
     private volatile boolean rejected;
@@ -33,8 +35,8 @@ final class Held {
         long lifetime = token.expiresAt() == null
                 ? Durations.FOREVER
                 : Durations.nanos(Duration.between(Instant.now(), token.expiresAt()));
-        this.dueAfter = lifetime - Math.min(Durations.nanos(ahead), lifetime / 2);
         this.goodFor = lifetime - Math.min(MAX_SKEW_NANOS, lifetime / 10);
+        this.freshFor = Math.min(goodFor, lifetime - Math.min(Durations.nanos(ahead), lifetime / 2));
     }
 
     Token token() {
@@ -52,12 +54,18 @@ final class Held {
         return last.getValue();
     }
 
-    boolean isUsable(long now) {
-        return !rejected && now - since < goodFor;
+    boolean isUsable() {
+        return !rejected && age() < goodFor;
     }
 
-    boolean isDue(long now) {
-        return now - since >= dueAfter;
+    /** Usable, and not yet due for a refresh. */
+    boolean isFresh() {
+        return !rejected && age() < freshFor;
+    }
+
+    /** The wall clock can be set back, and the monotonic one stands still while the machine sleeps or is a snapshot. */
+    private long age() {
+        return Math.max(System.nanoTime() - since, MILLISECONDS.toNanos(System.currentTimeMillis() - sinceMillis));
     }
 
     boolean isFromStore() {

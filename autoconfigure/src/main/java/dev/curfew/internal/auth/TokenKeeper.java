@@ -103,11 +103,10 @@ public final class TokenKeeper {
 
     Held acquire(Scope scope) {
         Held current = held;
-        long now = System.nanoTime();
-        boolean usable = current != null && current.isUsable(now);
-        if (current != null && usable && !current.isDue(now)) {
+        if (current != null && current.isFresh()) {
             return current;
         }
+        boolean usable = current != null && current.isUsable();
         scope.check();
         CompletableFuture<Held> refresh = refresh(current);
         return current != null && usable ? current : await(refresh, scope);
@@ -175,7 +174,7 @@ public final class TokenKeeper {
         synchronized (this) {
             previous = held;
             long now = System.nanoTime();
-            if (previous != null && !previous.equals(seen) && previous.isUsable(now)) {
+            if (previous != null && !previous.equals(seen) && previous.isUsable()) {
                 return CompletableFuture.completedFuture(previous);
             }
             // A failed flight stays, and stands for the refreshes that are not made during the back-off.
