@@ -16,6 +16,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Locale;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -46,8 +47,7 @@ class ClockChangeTest {
 
         private void run() throws IOException {
             source();
-            source = previous ->
-                    Token.of("t" + fetches.get()).withExpiresAt(Instant.now().plus(lifetime));
+            source = previous -> Token.of("t" + fetches.get()).withExpiresIn(lifetime);
             CurfewClient api = client(echo, "auth.refresh.ahead=20m");
             assertThat(sentBy(api)).isEqualTo("Bearer t1");
 
@@ -77,7 +77,8 @@ class ClockChangeTest {
             Instant expected = Instant.now().plus(by);
             moved = moved.plus(by);
             // Replaced in one step, since every thread reads it.
-            Path next = Files.writeString(offset.resolveSibling("next"), "%+d".formatted(moved.toSeconds()));
+            Path next = Files.writeString(
+                    offset.resolveSibling("next"), String.format(Locale.ROOT, "%+d", moved.toSeconds()));
             Files.move(next, offset, StandardCopyOption.ATOMIC_MOVE);
             assertThat(Instant.now()).isCloseTo(expected, within(1, ChronoUnit.MINUTES));
         }
