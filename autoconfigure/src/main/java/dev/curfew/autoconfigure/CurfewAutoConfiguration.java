@@ -49,13 +49,13 @@ public final class CurfewAutoConfiguration {
     @Bean
     @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
     CurfewLifecycle curfewLifecycle(Registry registry, UsedBeans used) {
-        return new CurfewLifecycle(registry, used);
+        return CurfewLifecycle.settling(registry, used);
     }
 
     @Bean
     @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-    IdleConnections curfewIdleConnections(Registry registry, ConfigurableApplicationContext context) {
-        return new IdleConnections(registry, context);
+    CurfewLifecycle curfewIdleConnections(Registry registry, ConfigurableApplicationContext context) {
+        return CurfewLifecycle.emptyingPools(registry, context);
     }
 
     @Bean(REGISTRY)

@@ -1,37 +1,58 @@
 package dev.curfew.autoconfigure;
 
 import dev.curfew.internal.client.Registry;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.SmartLifecycle;
 
 /** What must happen as the application stops, before any bean is destroyed. The clients themselves close later. */
 final class CurfewLifecycle implements SmartLifecycle {
 
-    private final Registry registry;
-    private final UsedBeans used;
+    private final int phase;
+    private final Runnable onStart;
+    private final Runnable onStop;
     private volatile boolean running = true;
 
-    CurfewLifecycle(Registry registry, UsedBeans used) {
-        this.registry = registry;
-        this.used = used;
+    private CurfewLifecycle(int phase, Runnable onStart, Runnable onStop) {
+        this.phase = phase;
+        this.onStart = onStart;
+        this.onStop = onStop;
     }
 
     /** Just ahead of Spring Data Redis, whose connection factories stop in phase 0. */
+    static CurfewLifecycle settling(Registry registry, UsedBeans used) {
+        return new CurfewLifecycle(1, registry::resumeTokens, () -> {
+            used.outliveTheClients();
+            registry.settleTokens();
+        });
+    }
+
+    /**
+     * For a checkpoint, which an open socket would prevent, or a cached test context that is paused. It comes last, since
+     * other beans may call out as they stop.
+     */
+    static CurfewLifecycle emptyingPools(Registry registry, ConfigurableApplicationContext context) {
+        return new CurfewLifecycle(Integer.MIN_VALUE, () -> {}, () -> {
+            if (!context.isClosed()) { // or destroy methods would have to connect again
+                registry.closeIdleConnections();
+            }
+        });
+    }
+
     @Override
     public int getPhase() {
-        return 1;
+        return phase;
     }
 
     @Override
     public void start() {
-        registry.resumeTokens();
+        onStart.run();
         running = true;
     }
 
     @Override
     public void stop() {
         running = false;
-        used.outliveTheClients();
-        registry.settleTokens();
+        onStop.run();
     }
 
     @Override
