@@ -9,6 +9,7 @@ import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.URI;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -16,6 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.http.HttpEntity;
 import org.springframework.http.ResponseEntity;
 import org.springframework.util.MultiValueMap;
 import org.springframework.web.bind.annotation.CookieValue;
@@ -56,7 +58,38 @@ class InterfacesTest extends Rig {
 
         @GetExchange
         InputStream feed();
+
+        @GetExchange
+        Response<InputStream> feedWithStatus();
+
+        @GetExchange("/{path}")
+        Response<Book> response(@PathVariable String path);
+
+        @GetExchange
+        CompletableFuture<Response<Book>> responseLater();
+
+        @GetExchange
+        Response<Void> bodiless();
+
+        @GetExchange
+        HttpEntity<Book> plainEntity();
+
+        @GetExchange
+        CompletableFuture<HttpEntity<Book>> plainEntityLater();
     }
+
+    interface Shelf<T> {
+        @GetExchange
+        T[] all();
+
+        @GetExchange
+        ResponseEntity<T[]> entity();
+
+        @GetExchange
+        CompletableFuture<Response<T[]>> later();
+    }
+
+    interface BookShelf extends Shelf<Book> {}
 
     @JsonTypeInfo(use = JsonTypeInfo.Id.SIMPLE_NAME)
     interface Medium {}
@@ -77,6 +110,37 @@ class InterfacesTest extends Rig {
         assertThat(books.maybe("empty").join()).isEmpty();
         assertThat(books.entity().join().getBody()).isEqualTo(DUNE);
         assertThat(books.anything().join()).isEqualTo(Map.of("id", 7, "title", "Dune"));
+    }
+
+    @Test
+    void aResultMayBeCurfewsOwnResponse() {
+        Books books = books();
+        assertThat(books.response("dune"))
+                .returns(DUNE, Response::body)
+                .returns(1, Response::attempts)
+                .returns(URI.create(server.url() + "/dune"), Response::uri);
+        assertThat(books.response("empty").body()).isNull();
+        assertThat(books.responseLater().join().body()).isEqualTo(DUNE);
+        assertThat(books.bodiless()).returns(200, Response::status).returns(null, Response::body);
+    }
+
+    @Test
+    void aPlainEntityHoldsTheBodyAndHeaders() {
+        Books books = books();
+        assertThat(List.of(books.plainEntity(), books.plainEntityLater().join()))
+                .allSatisfy(entity -> {
+                    assertThat(entity.getBody()).isEqualTo(DUNE);
+                    assertThat(entity.getHeaders().getContentLength()).isEqualTo(BOOK.length());
+                });
+    }
+
+    @Test
+    void anArrayOfAParentsTypeVariableHasTheChildsType() {
+        BookShelf shelf =
+                client(server(request -> request.json("[" + BOOK + "]"))).service(BookShelf.class);
+        assertThat(shelf.all()).containsExactly(DUNE);
+        assertThat(shelf.entity().getBody()).containsExactly(DUNE);
+        assertThat(shelf.later().join().body()).containsExactly(DUNE);
     }
 
     @Test
@@ -120,10 +184,10 @@ class InterfacesTest extends Rig {
 
     @Test
     void aStreamIsReturnedBeforeItsEnd() throws IOException {
-        try (InputStream feed = client(server(request -> request.endless(200, 5)))
-                .service(Books.class)
-                .feed()) {
-            assertThat(feed.read()).isEqualTo('x');
+        Books books = client(server(request -> request.endless(200, 5))).service(Books.class);
+        try (InputStream feed = books.feed();
+                InputStream wrapped = books.feedWithStatus().body()) {
+            assertThat(List.of(feed.read(), wrapped.read())).containsOnly((int) 'x');
         }
     }
 }

@@ -3,7 +3,7 @@ package dev.curfew.autoconfigure;
 import static java.util.Objects.requireNonNull;
 
 import dev.curfew.CurfewClient;
-import dev.curfew.internal.bridge.ServiceAdapter;
+import dev.curfew.internal.bridge.Services;
 import dev.curfew.internal.settings.Configuration;
 import dev.curfew.internal.settings.InvalidSettingsException;
 import dev.curfew.internal.settings.Problem;
@@ -84,7 +84,7 @@ final class ClientBeans implements BeanDefinitionRegistryPostProcessor {
             BeanDefinitionRegistry registry, ConfigurableListableBeanFactory beans, String client, String service) {
         Class<?> type;
         try {
-            type = ServiceAdapter.load(service, requireNonNull(beans.getBeanClassLoader()));
+            type = Services.load(service, requireNonNull(beans.getBeanClassLoader()));
         } catch (IllegalArgumentException e) {
             return; // listed with the other faults when the clients are created
         }

@@ -8,19 +8,14 @@ import dev.curfew.CallTimeout;
 import dev.curfew.CurfewClient;
 import dev.curfew.Response;
 import dev.curfew.internal.body.Encoder;
-import dev.curfew.internal.body.Flattener;
-import dev.curfew.internal.host.Application;
-import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.http.HeaderRules;
 import java.io.InputStream;
-import java.lang.reflect.AnnotatedElement;
-import java.lang.reflect.Method;
-import java.lang.reflect.Modifier;
+import java.lang.reflect.GenericArrayType;
+import java.lang.reflect.Type;
+import java.lang.reflect.TypeVariable;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -28,124 +23,67 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Future;
 import java.util.function.Function;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.springframework.boot.convert.DurationStyle;
-import org.springframework.core.KotlinDetector;
+import org.springframework.core.GenericTypeResolver;
 import org.springframework.core.ParameterizedTypeReference;
-import org.springframework.core.ReactiveAdapterRegistry;
 import org.springframework.core.ResolvableType;
-import org.springframework.core.annotation.AnnotatedElementUtils;
-import org.springframework.core.convert.ConversionService;
-import org.springframework.format.datetime.standard.DateTimeFormatterRegistrar;
-import org.springframework.format.support.DefaultFormattingConversionService;
+import org.springframework.http.HttpEntity;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.MediaType;
 import org.springframework.http.ResponseEntity;
 import org.springframework.util.Assert;
-import org.springframework.util.ClassUtils;
 import org.springframework.util.LinkedMultiValueMap;
 import org.springframework.util.MultiValueMap;
-import org.springframework.web.service.annotation.HttpExchange;
 import org.springframework.web.service.invoker.HttpExchangeAdapter;
 import org.springframework.web.service.invoker.HttpRequestValues;
-import org.springframework.web.service.invoker.HttpServiceProxyFactory;
 
 /** Carries the calls of an {@code @HttpExchange} interface. */
-public final class ServiceAdapter implements HttpExchangeAdapter {
+final class ServiceAdapter implements HttpExchangeAdapter {
 
-    private static final String TIMEOUT = CallTimeout.class.getName();
+    static final String TIMEOUT = CallTimeout.class.getName();
+    static final Set<Class<?>> FUTURES = Set.of(CompletableFuture.class, CompletionStage.class, Future.class);
+
     private static final String QUERY = Query.class.getName();
-    private static final Set<Class<?>> FUTURES = Set.of(CompletableFuture.class, CompletionStage.class, Future.class);
 
     /** A variable with a pattern, as in an interface that a controller shares. The pattern is for the server. */
     private static final Pattern WITH_PATTERN = Pattern.compile("\\{([\\w.-]+):(?:[^{}]|\\{[^{}]*})*}");
 
     private final CurfewClient client;
+    private final Class<?> service;
 
     private record Query(MultiValueMap<String, String> params) {}
 
-    private ServiceAdapter(CurfewClient client) {
-        this.client = client;
-    }
+    /** A method's result: the body to bind, and how to make the result of the response. */
+    private record Result(ResolvableType body, Function<Response<Object>, @Nullable Object> wrapper) {
 
-    public static Class<?> load(String name, ClassLoader loader) {
-        if (!ClassUtils.isPresent(name, loader)) {
-            throw new IllegalArgumentException("there is no class " + name + ". Give the interface's full name.");
-        }
-        return check(ClassUtils.resolveClassName(name, loader));
-    }
-
-    private static <S> Class<S> check(Class<S> type) {
-        if (!type.isInterface()
-                || Arrays.stream(type.getMethods())
-                        .noneMatch(method -> AnnotatedElementUtils.hasAnnotation(method, HttpExchange.class))) {
-            throw new IllegalArgumentException(type.getName() + " is not an interface with @HttpExchange methods.");
-        }
-        for (Method method : type.getMethods()) {
-            Class<?> result = method.getReturnType();
-            boolean suspending = KotlinDetector.isSuspendingFunction(method);
-            boolean reactive = !FUTURES.contains(result)
-                    && ReactiveAdapterRegistry.getSharedInstance().getAdapter(result) != null;
-            if (Modifier.isAbstract(method.getModifiers()) && (suspending || reactive)) {
-                throw new IllegalArgumentException(type.getName() + "." + method.getName()
-                        + (suspending
-                                ? " is a suspending function"
-                                : " returns the reactive type " + result.getSimpleName())
-                        + ". Return a CompletableFuture instead.");
+        static Result of(ResolvableType type) {
+            Class<?> outer = type.toClass();
+            if (outer == HttpHeaders.class) {
+                return new Result(ResolvableType.forClass(Void.class), Response::headers);
+            } else if (outer == Response.class) {
+                return new Result(type.getGeneric(0), response -> response);
+            } else if (outer == ResponseEntity.class || outer == HttpEntity.class) {
+                return new Result(type.getGeneric(0), ServiceAdapter::entity);
+            } else if (outer == Optional.class) {
+                return new Result(type.getGeneric(0), response -> Optional.ofNullable(response.body()));
             }
+            return new Result(type, Response::body);
         }
-        return type;
     }
 
-    public static <S> S create(CurfewClient client, Class<S> type, Flattener flattener, Application application) {
-        Map<Method, Duration> timeouts = new HashMap<>();
-        for (Method method : check(type).getMethods()) {
-            Stream.<AnnotatedElement>of(method, type)
-                    .map(element -> AnnotatedElementUtils.findMergedAnnotation(element, CallTimeout.class))
-                    .filter(Objects::nonNull)
-                    .findFirst()
-                    .ifPresent(timeout ->
-                            timeouts.put(method, parse(application.resolvePlaceholders(timeout.value()), method)));
-        }
-        return HttpServiceProxyFactory.builderFor(new ServiceAdapter(client))
-                .embeddedValueResolver(application::resolvePlaceholders)
-                .conversionService(conversions(flattener))
-                .httpRequestValuesProcessor(
-                        (method, parameters, arguments, values) -> Optional.ofNullable(timeouts.get(method))
-                                .ifPresent(timeout -> values.addAttribute(TIMEOUT, timeout)))
-                .httpRequestValuesProcessor((method, parameters, arguments, values) -> setQueryAside(values))
-                .build()
-                .createClient(type);
+    ServiceAdapter(CurfewClient client, Class<?> service) {
+        this.client = client;
+        this.service = service;
     }
 
     /** Spring would write the parameters' names into the template, where one with a brace or an index is not text. */
-    private static void setQueryAside(HttpRequestValues.Builder values) {
+    static void setQueryAside(HttpRequestValues.Builder values) {
         if (!MediaType.APPLICATION_FORM_URLENCODED.equals(values.getContentType())) {
             values.configureRequestParams(params -> {
                 values.addAttribute(QUERY, new Query(new LinkedMultiValueMap<>(params)));
                 params.clear();
             });
-        }
-    }
-
-    /** Spring's default writes a date in the JVM's locale, and a record that wraps an id as {@code Id[value=7]}. */
-    private static ConversionService conversions(Flattener flattener) {
-        DefaultFormattingConversionService conversions = new DefaultFormattingConversionService();
-        DateTimeFormatterRegistrar iso = new DateTimeFormatterRegistrar();
-        iso.setUseIsoFormat(true);
-        iso.registerFormatters(conversions);
-        conversions.addConverter(Object.class, String.class, flattener::text);
-        return conversions;
-    }
-
-    private static Duration parse(String text, Method method) {
-        try {
-            return Duration.ofNanos(Durations.limit(DurationStyle.detectAndParse(text)));
-        } catch (IllegalArgumentException e) {
-            throw new IllegalArgumentException(
-                    "@CallTimeout(\"" + text + "\") on " + method + " is not a duration such as 500ms or 2s", e);
         }
     }
 
@@ -170,37 +108,38 @@ public final class ServiceAdapter implements HttpExchangeAdapter {
     }
 
     @Override
+    @SuppressWarnings("unchecked") // the body is of that type
     public <T> ResponseEntity<T> exchangeForEntity(HttpRequestValues values, ParameterizedTypeReference<T> type) {
-        return entity(send(values, type));
+        return (ResponseEntity<T>) entity(send(values, bodyType(ResolvableType.forType(type))));
     }
 
     @Override
     @SuppressWarnings("unchecked") // Spring passes a future's type as it is
     public <T> @Nullable T exchangeForBody(HttpRequestValues values, ParameterizedTypeReference<T> type) {
         ResolvableType wanted = ResolvableType.forType(type);
-        if (!FUTURES.contains(wanted.toClass())) {
-            return send(values, type).body();
+        if (FUTURES.contains(wanted.toClass())) {
+            Result result = Result.of(wanted.getGeneric(0));
+            return (T) mapped(call(values).sendAsync(bodyType(result.body())), result.wrapper());
         }
-        ResolvableType result = wanted.getGeneric(0);
-        Class<?> wrapper = result.toClass();
-        if (wrapper == HttpHeaders.class) {
-            return (T) mapped(call(values).sendAsync(), Response::headers);
+        Result result = Result.of(wanted);
+        return (T) result.wrapper().apply(send(values, bodyType(result.body())));
+    }
+
+    /** Spring fills in a parent interface's type variables, except in an array. */
+    private ParameterizedTypeReference<Object> bodyType(ResolvableType body) {
+        if (body.getType() instanceof GenericArrayType array
+                && array.getGenericComponentType() instanceof TypeVariable<?> variable) {
+            Type element = GenericTypeResolver.resolveType(variable, service);
+            return ParameterizedTypeReference.forType(
+                    ResolvableType.forType(element).toClass().arrayType());
         }
-        ResolvableType body =
-                wrapper == ResponseEntity.class || wrapper == Optional.class ? result.getGeneric(0) : result;
-        CompletableFuture<Response<Object>> sent = call(values)
-                .sendAsync(ParameterizedTypeReference.forType(body.resolve() == null ? Object.class : body.getType()));
-        return (T) mapped(
-                sent,
-                response -> wrapper == ResponseEntity.class
-                        ? entity(response)
-                        : wrapper == Optional.class ? Optional.ofNullable(response.body()) : response.body());
+        return ParameterizedTypeReference.forType(body.resolve() == null ? Object.class : body.getType());
     }
 
     /** Unlike {@code thenApply}, cancelling the result cancels the call. */
     @SuppressWarnings("FutureReturnValueIgnored") // the callbacks cannot fail
-    private static <B> CompletableFuture<@Nullable Object> mapped(
-            CompletableFuture<Response<B>> sent, Function<Response<B>, @Nullable Object> mapper) {
+    private static CompletableFuture<@Nullable Object> mapped(
+            CompletableFuture<Response<Object>> sent, Function<Response<Object>, @Nullable Object> mapper) {
         CompletableFuture<@Nullable Object> result = new CompletableFuture<>();
         sent.whenComplete((response, failure) -> {
             if (failure == null) {

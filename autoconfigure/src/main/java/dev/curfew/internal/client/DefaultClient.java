@@ -7,7 +7,7 @@ import dev.curfew.CurfewClient;
 import dev.curfew.Interceptor;
 import dev.curfew.Registration;
 import dev.curfew.internal.bridge.BridgedRequest;
-import dev.curfew.internal.bridge.ServiceAdapter;
+import dev.curfew.internal.bridge.Services;
 import dev.curfew.internal.host.Once;
 import dev.curfew.internal.http.PathTemplate;
 import dev.curfew.internal.http.Url;
@@ -78,7 +78,7 @@ final class DefaultClient implements CurfewClient {
 
     @Override
     public <S> S service(Class<S> type) {
-        return ServiceAdapter.create(this, type, core.flattener, core.shared.application());
+        return Services.create(this, type, core.flattener, core.shared.application());
     }
 
     @Override

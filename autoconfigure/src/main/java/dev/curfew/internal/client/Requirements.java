@@ -5,7 +5,7 @@ import dev.curfew.RetryPredicate;
 import dev.curfew.auth.TokenSource;
 import dev.curfew.auth.TokenStore;
 import dev.curfew.internal.auth.SecurityRegistrations;
-import dev.curfew.internal.bridge.ServiceAdapter;
+import dev.curfew.internal.bridge.Services;
 import dev.curfew.internal.host.Application;
 import dev.curfew.internal.host.Transports;
 import dev.curfew.internal.net.Proxies;
@@ -44,7 +44,7 @@ final class Requirements {
         settings.services()
                 .forEach(name -> check.attempt(
                         "services",
-                        () -> ServiceAdapter.load(name, shared.application().classLoader())));
+                        () -> Services.load(name, shared.application().classLoader())));
         if (settings.auth().usesTokens()) {
             check.tokens(settings.auth());
         }
