@@ -1,8 +1,10 @@
 package dev.curfew.autoconfigure;
 
 import dev.curfew.CurfewClient;
+import dev.curfew.CurfewClients;
 import dev.curfew.auth.Tokens;
 import dev.curfew.internal.client.Registry;
+import dev.curfew.internal.client.RegistryClients;
 import dev.curfew.internal.client.RegistryTokens;
 import dev.curfew.internal.settings.CurfewSettings;
 import org.springframework.beans.factory.SmartInitializingSingleton;
@@ -30,7 +32,7 @@ import org.springframework.core.env.ConfigurableEnvironment;
 @ImportRuntimeHints(CurfewRuntimeHints.class)
 public final class CurfewAutoConfiguration {
 
-    static final String REGISTRY = "curfewClients";
+    static final String REGISTRY = "curfewRegistry";
 
     CurfewAutoConfiguration() {}
 
@@ -59,12 +61,18 @@ public final class CurfewAutoConfiguration {
     }
 
     @Bean(REGISTRY)
-    Registry curfewClients(ClientBeans beans, UsedBeans used, ConfigurableApplicationContext context) {
+    @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+    Registry curfewRegistry(ClientBeans beans, UsedBeans used, ConfigurableApplicationContext context) {
         ContextApplication application = new ContextApplication(context, used);
         return new Registry(
                 beans.configuration(),
                 application,
                 application.unknownClients(beans.configuration().names()));
+    }
+
+    @Bean
+    CurfewClients curfewClients(Registry registry) {
+        return new RegistryClients(registry);
     }
 
     @Bean

@@ -1,7 +1,7 @@
 package dev.curfew.test;
 
-import dev.curfew.CurfewClients;
 import dev.curfew.Transport;
+import dev.curfew.internal.client.Registry;
 import dev.curfew.internal.settings.Configuration;
 import java.time.Duration;
 import java.util.Map;
@@ -23,10 +23,10 @@ import org.springframework.test.web.client.ResponseCreator;
 public final class CurfewStubs {
 
     private final Set<String> stubbed;
-    private final Supplier<CurfewClients> clients;
+    private final Supplier<Registry> clients;
     private final Map<String, ClientStub> stubs = new ConcurrentHashMap<>();
 
-    CurfewStubs(Set<String> names, Supplier<CurfewClients> clients) {
+    CurfewStubs(Set<String> names, Supplier<Registry> clients) {
         this.stubbed = names.stream().map(Configuration::uniform).collect(Collectors.toSet());
         this.clients = clients;
     }

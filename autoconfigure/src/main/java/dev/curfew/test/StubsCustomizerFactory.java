@@ -1,6 +1,6 @@
 package dev.curfew.test;
 
-import dev.curfew.CurfewClients;
+import dev.curfew.internal.client.Registry;
 import dev.curfew.internal.host.Transports;
 import java.util.List;
 import java.util.Set;
@@ -28,7 +28,7 @@ final class StubsCustomizerFactory implements ContextCustomizerFactory {
 
         @Override
         public void customizeContext(ConfigurableApplicationContext context, MergedContextConfiguration configuration) {
-            CurfewStubs stubs = new CurfewStubs(clients, () -> context.getBean(CurfewClients.class));
+            CurfewStubs stubs = new CurfewStubs(clients, () -> context.getBean(Registry.class));
             context.getBeanFactory().registerSingleton("curfewStubs", stubs);
             context.getBeanFactory().registerSingleton("curfewStubTransports", (Transports) stubs::transportFor);
             // A misspelt name would leave the real client in place.

@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
 import org.springframework.web.client.RestClient;
 
-/** A client as the application sees it: a core with one set of defaults. */
-final class DefaultClient implements CurfewClient {
+/** A client as the application sees it: a core with one set of defaults. Not final, so that an aspect can proxy it. */
+class DefaultClient implements CurfewClient {
 
     final ClientCore core;
     final Defaults defaults;

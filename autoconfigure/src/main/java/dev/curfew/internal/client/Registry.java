@@ -3,7 +3,6 @@ package dev.curfew.internal.client;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.curfew.CurfewClient;
-import dev.curfew.CurfewClients;
 import dev.curfew.Registration;
 import dev.curfew.internal.auth.Keepers;
 import dev.curfew.internal.auth.TokenKeeper;
@@ -39,7 +38,7 @@ import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
 /** Owns every client, and the threads that they share. */
-public final class Registry implements CurfewClients, AutoCloseable {
+public final class Registry implements AutoCloseable {
 
     private final Configuration configuration;
     private final Shared shared;
@@ -98,7 +97,6 @@ public final class Registry implements CurfewClients, AutoCloseable {
         clients.values().forEach(ClientCore::ready); // those that a bean created while the application started
     }
 
-    @Override
     public CurfewClient get(String name) {
         return core(name).client();
     }
@@ -112,19 +110,16 @@ public final class Registry implements CurfewClients, AutoCloseable {
         return core;
     }
 
-    @Override
-    public Optional<CurfewClient> find(String name) {
+    Optional<CurfewClient> find(String name) {
         return Optional.ofNullable(clients.get(Configuration.uniform(name))).map(ClientCore::client);
     }
 
-    @Override
-    public Set<String> names() {
+    Set<String> names() {
         return Collections.unmodifiableSet(new TreeSet<>(
                 clients.values().stream().map(core -> core.spec.name()).toList()));
     }
 
-    @Override
-    public CurfewClient create(String name, Map<String, ?> settings) {
+    CurfewClient create(String name, Map<String, ?> settings) {
         Assert.isTrue(
                 StringUtils.hasText(name) && Text.printable(name).equals(name),
                 "A client needs a name without control characters");
@@ -149,8 +144,7 @@ public final class Registry implements CurfewClients, AutoCloseable {
         return core.client();
     }
 
-    @Override
-    public synchronized boolean remove(String name) {
+    synchronized boolean remove(String name) {
         ClientCore core = clients.get(Configuration.uniform(name));
         return core != null && retire(core);
     }
@@ -177,8 +171,7 @@ public final class Registry implements CurfewClients, AutoCloseable {
         return true;
     }
 
-    @Override
-    public void cancelAll(String reason) {
+    void cancelAll(String reason) {
         all().forEach(core -> core.inFlight.cancelOnRequest(send -> true, reason));
     }
 

@@ -6,8 +6,14 @@ import dev.curfew.auth.Token;
 import dev.curfew.auth.Tokens;
 import java.util.Optional;
 
-/** Reaches a client's token by the client's name. */
-public record RegistryTokens(Registry registry) implements Tokens {
+/** Reaches a client's token by the client's name. Not final, so that an aspect can proxy it. */
+public class RegistryTokens implements Tokens {
+
+    private final Registry registry;
+
+    public RegistryTokens(Registry registry) {
+        this.registry = registry;
+    }
 
     @Override
     public Optional<Token> current(String client) {
