@@ -13,6 +13,10 @@
   <name>Curfew auto-configuration</name>
   <description>Curfew's API, engine and auto-configuration.</description>
 
+  <properties>
+    <module.name>dev.curfew</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.springframework.boot</groupId>

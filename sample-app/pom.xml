@@ -14,6 +14,7 @@
   <description>A small bookshop that shows Curfew at work.</description>
 
   <properties>
+    <module.name>dev.curfew.sample</module.name>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
     <maven.source.skip>true</maven.source.skip>

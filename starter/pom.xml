@@ -13,6 +13,10 @@
   <name>Curfew Spring Boot starter</name>
   <description>The one dependency that an application adds.</description>
 
+  <properties>
+    <module.name>dev.curfew.starter</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.curfew</groupId>
