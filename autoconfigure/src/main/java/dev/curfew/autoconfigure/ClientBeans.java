@@ -56,9 +56,9 @@ final class ClientBeans implements BeanDefinitionRegistryPostProcessor {
                 registry.registerBeanDefinition(
                         name, definition(CurfewClient.class, CurfewAutoConfiguration.REGISTRY, "get", name));
             }
-            if (beans.containsBean(name) != beans.containsBean(alias)) {
-                registry.registerAlias(
-                        beans.containsBean(name) ? name : alias, beans.containsBean(name) ? alias : name);
+            boolean named = beans.containsLocalBean(name); // a parent context's bean is another client
+            if (named != beans.containsLocalBean(alias)) {
+                registry.registerAlias(named ? name : alias, named ? alias : name);
             }
             early.services(name).forEach(service -> registerService(registry, beans, name, service));
         }

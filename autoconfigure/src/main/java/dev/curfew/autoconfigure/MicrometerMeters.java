@@ -17,6 +17,8 @@ import java.util.function.Supplier;
 /** A client's meters in the application's registry. */
 final class MicrometerMeters implements Meters {
 
+    private static final String ACTIVE = "curfew.calls.active";
+
     private final MeterRegistry registry;
     private final Tags client;
     private final Set<Meter> registered = ConcurrentHashMap.newKeySet();
@@ -36,7 +38,10 @@ final class MicrometerMeters implements Meters {
 
     @Override
     public void watch(Supplier<CurfewClient.Stats> stats) {
-        gauge("curfew.calls.active", "Calls in flight", () -> stats.get().inFlight());
+        if (registry.find(ACTIVE).tags(client).gauge() != null) {
+            return; // another context's client of this name has them, and would lose them when this one closes
+        }
+        gauge(ACTIVE, "Calls in flight", () -> stats.get().inFlight());
         gauge("curfew.pool.leased", "Connections in use", () -> stats.get().leased());
         gauge(
                 "curfew.pool.pending",
