@@ -23,7 +23,7 @@ class ChildContextTest extends Rig {
 
     @BeforeEach
     void startBoth() {
-        setUp(application -> application.getBeanFactory().registerSingleton("meters", meters));
+        bean("meters", MeterRegistry.class, meters);
         parentsClient = start(URL + okServer().url()).get("order-api");
         ApplicationContext parent = context;
         setUp(application -> application.setParent(parent));

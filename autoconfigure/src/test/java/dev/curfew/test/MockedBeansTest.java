@@ -2,6 +2,7 @@ package dev.curfew.test;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.mockito.BDDMockito.then;
+import static org.springframework.test.web.client.match.MockRestRequestMatchers.anything;
 import static org.springframework.test.web.client.match.MockRestRequestMatchers.header;
 import static org.springframework.test.web.client.response.MockRestResponseCreators.withSuccess;
 
@@ -39,9 +40,7 @@ class MockedBeansTest {
 
         @Test
         void leaveTheClientsAndTheirStubsReal(@Autowired CurfewClient catalog, @Autowired CurfewStubs stubs) {
-            stubs.client("catalog")
-                    .expect(request -> {})
-                    .andRespond(withSuccess().body("{\"access_token\":\"real\"}"));
+            stubs.client("catalog").expect(anything()).andRespond(withSuccess().body("{\"access_token\":\"real\"}"));
             stubs.client("catalog")
                     .expect(header("Authorization", "Bearer real"))
                     .andRespond(withSuccess().body("ok"));

@@ -25,10 +25,14 @@ final class LocalMethods implements MethodInterceptor {
 
     LocalMethods(Class<?> type, String client) {
         this.description = type.getSimpleName() + "[" + client + "]";
-        // A bridge has a copy of the annotations, but only calls the real method.
         this.exchanges = Arrays.stream(type.getMethods())
-                .filter(method -> !method.isBridge() && AnnotatedElementUtils.hasAnnotation(method, HttpExchange.class))
+                .filter(LocalMethods::isExchange)
                 .collect(Collectors.toUnmodifiableSet());
+    }
+
+    /** A bridge has a copy of the annotations, but only calls the real method. */
+    static boolean isExchange(Method method) {
+        return !method.isBridge() && AnnotatedElementUtils.hasAnnotation(method, HttpExchange.class);
     }
 
     @Override

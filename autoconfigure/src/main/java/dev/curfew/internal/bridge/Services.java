@@ -24,7 +24,6 @@ import org.springframework.core.convert.ConversionService;
 import org.springframework.format.datetime.standard.DateTimeFormatterRegistrar;
 import org.springframework.format.support.DefaultFormattingConversionService;
 import org.springframework.util.ClassUtils;
-import org.springframework.web.service.annotation.HttpExchange;
 import org.springframework.web.service.invoker.HttpServiceProxyFactory;
 
 /** Checks and implements {@code @HttpExchange} interfaces. */
@@ -40,9 +39,7 @@ public final class Services {
     }
 
     private static <S> Class<S> check(Class<S> type) {
-        if (!type.isInterface()
-                || Arrays.stream(type.getMethods())
-                        .noneMatch(method -> AnnotatedElementUtils.hasAnnotation(method, HttpExchange.class))) {
+        if (!type.isInterface() || Arrays.stream(type.getMethods()).noneMatch(LocalMethods::isExchange)) {
             throw new IllegalArgumentException(type.getName() + " is not an interface with @HttpExchange methods.");
         }
         for (Method method : type.getMethods()) {
