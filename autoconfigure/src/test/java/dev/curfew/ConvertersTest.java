@@ -98,6 +98,46 @@ final class ConvertersTest extends Rig {
         assertThat(client(server).get("/").fetch(Book.class).title()).isEqualTo("Dune as text/x-title" + seen);
     }
 
+    /** In CBOR these bytes are the numbers 9, 10, 13 and -1, and in Protocol Buffers the last is a field 4 of 10. */
+    @ParameterizedTest
+    @ValueSource(strings = {"\t", "\n", "\r", " ", " \n"})
+    void aBinaryBodyThatLooksBlankReachesItsConverter(String body) {
+        Titles binary = new Titles();
+        binary.setSupportedMediaTypes(List.of(MediaType.APPLICATION_CBOR));
+        bean("binary", ClientHttpMessageConvertersCustomizer.class, all -> all.addCustomConverter(binary));
+        Server server = server(request -> request.reply(200, body, "Content-Type: application/cbor", "X-Id: 7"));
+        assertThat(client(server).get("/").fetch(Book.class)).isEqualTo(new Book(7, body + " as application/cbor"));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"text/x-title", "application/json", "image/png", "application/xml", "application/yaml"})
+    void aBlankBodyThatIsReadAsTextIsNothing(String type) {
+        Titles text = new Titles();
+        text.setSupportedMediaTypes(List.of(MediaType.APPLICATION_XML, MediaType.APPLICATION_YAML));
+        bean("text", ClientHttpMessageConvertersCustomizer.class, all -> all.addCustomConverter(text));
+        Server server = server(request -> request.reply(200, "\r\n", "Content-Type: " + type, "X-Id: 7"));
+        assertThat(client(server).get("/").fetch(Book.class)).isNull();
+    }
+
+    /** As a message of Protocol Buffers does. */
+    static final class RefersToItself {
+        public RefersToItself getDefaultInstance() {
+            return this;
+        }
+    }
+
+    @Test
+    void aBodyThatCannotBeWrittenSaysWhichEncodingWasTried() {
+        Call call = client(echo).post("/").body(new RefersToItself());
+        assertThatIllegalArgumentException()
+                .isThrownBy(call::send)
+                .withMessageContainingAll("cannot be written as application/json", "Content-Type", "self-reference");
+        assertThatIllegalArgumentException()
+                .isThrownBy(call.header("Content-Type", "application/x+json")::send)
+                .withMessageContaining("cannot be written as application/x+json")
+                .withMessageNotContaining("Content-Type");
+    }
+
     /** The kind that the converters for Gson, JSON-B and Jackson 2 are. */
     private static final class Lines extends AbstractGenericHttpMessageConverter<Object> {
 

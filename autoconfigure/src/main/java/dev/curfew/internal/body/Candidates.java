@@ -9,12 +9,15 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.InvalidMediaTypeException;
 import org.springframework.http.MediaType;
 
 /** The media types to offer the converters for a content type, best first. Null among them stands for any. */
 final class Candidates {
+
+    private static final Pattern TEXT_SUBTYPE = Pattern.compile("json|xml|yaml|x-www-form-urlencoded");
 
     private Candidates() {}
 
@@ -42,6 +45,11 @@ final class Candidates {
     /** Wide enough for such types as {@code application/x-amz-json-1.1}. */
     static boolean isJson(String contentType) {
         return contentType.toLowerCase(Locale.ROOT).contains("json");
+    }
+
+    static boolean isText(MediaType type) {
+        return type.getType().equals("text")
+                || TEXT_SUBTYPE.matcher(type.getSubtype()).find();
     }
 
     private static MediaType in(Charset charset, MediaType type) {

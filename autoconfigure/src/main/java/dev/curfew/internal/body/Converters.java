@@ -27,6 +27,7 @@ import org.springframework.http.converter.HttpMessageConversionException;
 import org.springframework.http.converter.HttpMessageConverter;
 import org.springframework.http.converter.SmartHttpMessageConverter;
 import org.springframework.http.converter.json.JacksonJsonHttpMessageConverter;
+import tools.jackson.core.JacksonException;
 import tools.jackson.databind.PropertyNamingStrategies;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -118,8 +119,7 @@ public final class Converters {
      * @throws IOException or a converter's own exception, if it does not convert
      */
     Object read(byte[] body, Type type, HttpHeaders headers) throws IOException {
-        Choice choice =
-                choose(readers, new Wish(type, Object.class, headers.getFirst(HttpHeaders.CONTENT_TYPE)), this::reader);
+        Choice choice = readerOf(type, headers);
         HttpInputMessage message = new Incoming(new ByteArrayInputStream(body), choice.shown(headers, body.length));
         if (choice.converter() instanceof GenericHttpMessageConverter<Object> generic) {
             return generic.read(type, null, message);
@@ -127,6 +127,16 @@ public final class Converters {
         return choice.converter() instanceof SmartHttpMessageConverter<Object> smart
                 ? smart.read(choice.type(), message, null)
                 : choice.converter().read(choice.type().toClass(), message);
+    }
+
+    /** False for a format such as CBOR, in which the bytes of white space are values. */
+    boolean readsAsText(Type type, HttpHeaders headers) {
+        MediaType format = readerOf(type, headers).mediaType();
+        return format == null || Candidates.isText(format);
+    }
+
+    private Choice readerOf(Type type, HttpHeaders headers) {
+        return choose(readers, new Wish(type, Object.class, headers.getFirst(HttpHeaders.CONTENT_TYPE)), this::reader);
     }
 
     Encoded write(Object value, Type type, @Nullable String contentType) {
@@ -141,8 +151,7 @@ public final class Converters {
                 choice.converter().write(value, choice.mediaType(), message);
             }
         } catch (IOException | HttpMessageConversionException e) {
-            throw new IllegalArgumentException(
-                    "The body, a " + value.getClass().getName() + ", cannot be written: " + e.getMessage(), e);
+            throw unwritable(value, choice.mediaType(), contentType == null, e);
         }
         HttpHeaders headers = message.getHeaders();
         String written = headers.getFirst(HttpHeaders.CONTENT_TYPE);
@@ -155,6 +164,20 @@ public final class Converters {
                         null,
                         List.of())
                 .withContentType(contentType);
+    }
+
+    private static IllegalArgumentException unwritable(
+            Object value, @Nullable MediaType format, boolean byDefault, Exception failure) {
+        // Spring's own message for a faulty type names the type, but not the fault.
+        String reason = failure.getCause() instanceof JacksonException jackson
+                ? jackson.getOriginalMessage()
+                : failure.getMessage();
+        return new IllegalArgumentException(
+                "The body, a " + value.getClass().getName() + ", cannot be written"
+                        + (format == null ? "" : " as " + format)
+                        + (byDefault ? " (a Content-Type header picks another encoding)" : "") + ": "
+                        + reason,
+                failure);
     }
 
     private static Choice choose(Map<Wish, Choice> known, Wish wish, Function<Wish, Choice> chooser) {

@@ -97,7 +97,9 @@ public final class Decoder {
             if (type == String.class) {
                 return Text.decode(body, headers);
             }
-            return isBlank(body) && !isResource(type) ? null : converters.read(body, type, headers);
+            return isBlank(body) && !isResource(type) && converters.readsAsText(type, headers)
+                    ? null
+                    : converters.read(body, type, headers);
         } catch (IOException | RuntimeException e) { // converters do not wrap all that their parsers throw
             String problem = type == String.class
                     ? "its body is not text in its charset. Fetch it as byte[]."
