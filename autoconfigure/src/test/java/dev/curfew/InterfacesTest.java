@@ -24,6 +24,7 @@ import org.springframework.web.bind.annotation.CookieValue;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.service.annotation.GetExchange;
+import org.springframework.web.service.annotation.HttpExchange;
 import org.springframework.web.service.annotation.PostExchange;
 import org.springframework.web.util.DefaultUriBuilderFactory;
 import org.springframework.web.util.UriBuilderFactory;
@@ -52,6 +53,9 @@ class InterfacesTest extends Rig {
 
         @PostExchange(contentType = "application/json")
         void json(@RequestBody MultiValueMap<String, String> values);
+
+        @HttpExchange(method = "GET", contentType = "multipart/form-data")
+        void labelled();
 
         @PostExchange
         void shelve(@RequestBody List<Medium> media);
@@ -174,6 +178,12 @@ class InterfacesTest extends Rig {
     })
     void aServiceThatIsNoneStopsStartUp(String name, String reason) {
         assertThatThrownBy(() -> client(server, "services=" + name)).hasStackTraceContaining(reason);
+    }
+
+    @Test
+    void aMultipartContentTypeGivesAGetNoBody() {
+        books().labelled();
+        assertThat(server.last().body()).isEmpty();
     }
 
     @Test

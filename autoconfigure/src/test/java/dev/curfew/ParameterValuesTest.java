@@ -2,7 +2,6 @@ package dev.curfew;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatException;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.fail;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
@@ -20,7 +19,9 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
+import java.time.LocalTime;
 import java.time.OffsetDateTime;
+import java.time.OffsetTime;
 import java.time.YearMonth;
 import java.time.ZonedDateTime;
 import java.util.Arrays;
@@ -42,6 +43,9 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.springframework.core.io.ByteArrayResource;
+import org.springframework.format.annotation.DateTimeFormat;
+import org.springframework.format.annotation.DurationFormat;
+import org.springframework.format.annotation.NumberFormat;
 import org.springframework.http.HttpEntity;
 import org.springframework.util.MultiValueMap;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -90,6 +94,7 @@ class ParameterValuesTest extends Rig {
                 arguments('c', "c"),
                 arguments(new UUID(0, 1), "00000000-0000-0000-0000-000000000001"),
                 arguments(new BigDecimal("1E+3"), "1000"),
+                arguments(1e10, "10000000000"),
                 arguments(Double.NaN, "NaN"),
                 arguments(Shelf.SCIENCE_FICTION, "sci-fi"),
                 arguments(new BookId(7), "7"),
@@ -100,6 +105,9 @@ class ParameterValuesTest extends Rig {
                 arguments(Optional.of(7), "7"),
                 arguments(LocalDateTime.parse("2026-01-02T10:00"), "2026-01-02T10:00:00"),
                 arguments(OffsetDateTime.parse("2026-01-02T10:00+01:00"), "2026-01-02T10:00:00+01:00"),
+                arguments(ZonedDateTime.parse("2026-01-02T10:00+01:00[Europe/Paris]"), "2026-01-02T10:00:00+01:00"),
+                arguments(LocalTime.NOON, "12:00:00"),
+                arguments(OffsetTime.parse("12:00+01:00"), "12:00:00+01:00"),
                 arguments(YearMonth.of(2026, 1), "2026-01"),
                 arguments(Duration.ofSeconds(90), "PT1M30S"),
                 arguments(GregorianCalendar.from(ZonedDateTime.parse("2026-01-02T10:00Z")), "2026-01-02T10:00:00Z"),
@@ -108,10 +116,12 @@ class ParameterValuesTest extends Rig {
 
     @ParameterizedTest
     @MethodSource("values")
-    void aValueIsTheSameInAPathAQueryAndARecord(Object value, String text) {
+    void aValueIsTheSameInAPathAQueryARecordAndAnInterface(Object value, String text) {
         CurfewClient api = client(server);
         assertThat(sent(api.get("/{v}", value).query("v", value))).isEqualTo("/" + text + "?v=" + text);
         assertThat(sent(api.get("/").query(new Holder(value)))).isEqualTo("/?v=" + text);
+        api.service(Books.class).find(value, value);
+        assertThat(URLDecoder.decode(server.last().target(), UTF_8)).isEqualTo("/" + text + "?v=" + text);
     }
 
     record Formatted(
@@ -123,6 +133,7 @@ class ParameterValuesTest extends Rig {
             @JsonFormat(pattern = "yyyy") Calendar calendar,
             @JsonFormat(pattern = "MM/yyyy") List<Date> dates,
             @JsonFormat(shape = JsonFormat.Shape.NUMBER) Date millis,
+            @JsonFormat(pattern = "HHmm") OffsetTime opens,
             Date plain) {}
 
     @Test
@@ -130,11 +141,17 @@ class ParameterValuesTest extends Rig {
         properties("spring.jackson.locale=en_US"); // or the machine's would choose the digits and the calendar
         ZonedDateTime time = ZonedDateTime.parse("2026-01-02T10:00Z");
         Date date = Date.from(time.toInstant());
-        Formatted dates =
-                new Formatted(time.toLocalDate(), date, GregorianCalendar.from(time), List.of(date), date, date);
+        Formatted dates = new Formatted(
+                time.toLocalDate(),
+                date,
+                GregorianCalendar.from(time),
+                List.of(date),
+                date,
+                time.toOffsetDateTime().toOffsetTime(),
+                date);
         assertThat(sent(client(server).get("/").query(dates)))
                 .isEqualTo("/?day=02.01.2026&date=2026-01-02 18:00&calendar=2026&dates=01/2026&millis=1767348000000"
-                        + "&plain=2026-01-02T10:00:00Z");
+                        + "&opens=1000&plain=2026-01-02T10:00:00Z");
     }
 
     @Test
@@ -235,6 +252,13 @@ class ParameterValuesTest extends Rig {
     interface Books {
         @GetExchange("/{id}")
         void find(@PathVariable Object id, @RequestParam Object v);
+
+        @GetExchange("/{days}")
+        void formatted(
+                @PathVariable @DateTimeFormat(pattern = "ddMM") List<LocalDate> days,
+                @RequestParam @DateTimeFormat(pattern = "yyyy") List<LocalDate> year,
+                @RequestParam @NumberFormat(pattern = "000") int page,
+                @RequestParam @DurationFormat(style = DurationFormat.Style.SIMPLE) Duration wait);
     }
 
     @Test
@@ -244,10 +268,18 @@ class ParameterValuesTest extends Rig {
         assertThat(URLDecoder.decode(server.last().target(), UTF_8))
                 .isEqualTo("/0-441?v=7&v=e1&v=1970-01-01T00:00:00Z");
         valuesWithoutText()
-                .forEach(value -> assertThatException()
+                .forEach(value -> assertThatIllegalArgumentException()
                         .isThrownBy(() -> books.find(1, value))
-                        .havingRootCause()
-                        .withMessageContaining("@JsonValue"));
+                        .withMessageContaining("@JsonValue")
+                        .withMessageNotContaining("hunter2"));
+    }
+
+    @Test
+    void anInterfacesArgumentMayNameItsFormat() {
+        List<LocalDate> days = List.of(LocalDate.of(2026, 1, 2), LocalDate.of(2027, 3, 4));
+        client(server).service(Books.class).formatted(days, days, 7, Duration.ofSeconds(2));
+        assertThat(URLDecoder.decode(server.last().target(), UTF_8))
+                .isEqualTo("/0201,0403?year=2026&year=2027&page=007&wait=2000ms");
     }
 
     @Test

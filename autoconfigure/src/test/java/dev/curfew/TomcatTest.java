@@ -13,8 +13,20 @@ import dev.curfew.support.Server;
 import dev.curfew.support.WebApp;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.Part;
+import java.lang.reflect.RecordComponent;
+import java.math.BigDecimal;
+import java.time.DayOfWeek;
 import java.time.Duration;
+import java.time.LocalTime;
+import java.time.Month;
+import java.time.OffsetTime;
+import java.time.Period;
+import java.time.ZoneId;
+import java.time.ZonedDateTime;
+import java.util.Currency;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
@@ -30,7 +42,10 @@ import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RequestPart;
 import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.service.annotation.GetExchange;
+import org.springframework.web.service.annotation.PostExchange;
 
 /** Against real applications on Tomcat. */
 class TomcatTest extends Rig {
@@ -105,6 +120,80 @@ class TomcatTest extends Rig {
         assertThat(api.get("/bind").query(order).fetch(Order.class))
                 .as("dots are Spring MVC's form")
                 .isEqualTo(order);
+    }
+
+    record Values(
+            BigDecimal price,
+            double weight,
+            Locale locale,
+            Currency currency,
+            DayOfWeek day,
+            LocalTime time,
+            OffsetTime opens,
+            ZonedDateTime at,
+            ZoneId zone,
+            Duration loan,
+            Period age) {}
+
+    interface Shared {
+        @GetExchange("/values")
+        String values(@RequestParam Map<String, Object> values);
+
+        @GetExchange("/month")
+        String month(@RequestParam Month month);
+
+        @PostExchange(url = "/cover", contentType = "multipart/form-data")
+        String cover(@RequestPart(required = false) String title);
+    }
+
+    @RestController
+    static class Binding {
+        @GetMapping("/values")
+        String values(Values values) {
+            return values.toString();
+        }
+
+        @GetMapping("/month")
+        String month(@RequestParam Month month) {
+            return month.name();
+        }
+
+        @PostMapping(path = "/cover", consumes = "multipart/form-data")
+        String cover(@RequestPart(required = false) String title) {
+            return "title " + title;
+        }
+    }
+
+    @Test
+    void springMvcReadsBackTheValuesOfACallAndOfAnInterface() throws ReflectiveOperationException {
+        CurfewClient api = client(WebApp.url(closing(
+                WebApp.start(Binding.class, "spring.mvc.format.time=iso", "spring.mvc.format.date-time=iso-offset"))));
+        Values values = new Values(
+                new BigDecimal("0.00000001"),
+                1e10,
+                Locale.UK,
+                Currency.getInstance("EUR"),
+                DayOfWeek.FRIDAY,
+                LocalTime.NOON,
+                OffsetTime.parse("09:00+01:00"),
+                ZonedDateTime.parse("2026-01-02T10:00+01:00"),
+                ZoneId.of("Europe/Paris"),
+                Duration.ofSeconds(90),
+                Period.ofDays(3));
+        Map<String, Object> arguments = new HashMap<>();
+        for (RecordComponent each : Values.class.getRecordComponents()) {
+            arguments.put(each.getName(), each.getAccessor().invoke(values));
+        }
+        assertThat(api.get("/values").query(values).fetch(String.class)).isEqualTo(values.toString());
+        assertThat(api.service(Shared.class).values(arguments)).isEqualTo(values.toString());
+        assertThat(api.service(Shared.class).month(Month.MAY)).isEqualTo("MAY");
+    }
+
+    @Test
+    void anInterfaceMayLeaveOutEveryOptionalPart() {
+        Shared shared = client(WebApp.url(closing(WebApp.start(Binding.class)))).service(Shared.class);
+        assertThat(shared.cover("Dune")).isEqualTo("title Dune");
+        assertThat(shared.cover(null)).isEqualTo("title null");
     }
 
     @RestController

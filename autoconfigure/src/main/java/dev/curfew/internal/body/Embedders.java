@@ -1,6 +1,7 @@
 package dev.curfew.internal.body;
 
 import com.fasterxml.jackson.annotation.JsonFormat;
+import java.time.OffsetTime;
 import java.util.Calendar;
 import java.util.Date;
 import java.util.List;
@@ -10,11 +11,12 @@ import tools.jackson.databind.BeanProperty;
 import tools.jackson.databind.JacksonModule;
 import tools.jackson.databind.SerializationContext;
 import tools.jackson.databind.ValueSerializer;
+import tools.jackson.databind.ext.javatime.ser.OffsetTimeSerializer;
 import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.ser.jdk.JavaUtilCalendarSerializer;
 import tools.jackson.databind.ser.jdk.JavaUtilDateSerializer;
 
-/** Has Jackson hand over a bean's files and old-style dates as they are, for {@link Flattener} to deal with. */
+/** Has Jackson hand over a bean's files, and the dates that it would write differently, for {@link Flattener}. */
 final class Embedders {
 
     private Embedders() {}
@@ -23,7 +25,8 @@ final class Embedders {
         SimpleModule module = new SimpleModule("curfew-params");
         files.forEach(type -> module.addSerializer(type, new Embedder()));
         return module.addSerializer(Date.class, new UnlessFormatted(JavaUtilDateSerializer.instance))
-                .addSerializer(Calendar.class, new UnlessFormatted(JavaUtilCalendarSerializer.instance));
+                .addSerializer(Calendar.class, new UnlessFormatted(JavaUtilCalendarSerializer.instance))
+                .addSerializer(OffsetTime.class, new UnlessFormatted(OffsetTimeSerializer.INSTANCE));
     }
 
     private static class Embedder extends ValueSerializer<Object> {
@@ -33,7 +36,7 @@ final class Embedders {
         }
     }
 
-    /** Leaves a property with a {@link JsonFormat} to Jackson, as happens with the types of {@code java.time}. */
+    /** Leaves a property with a {@link JsonFormat} to Jackson, as happens with all other dates. */
     private static final class UnlessFormatted extends Embedder {
 
         private final ValueSerializer<?> standard;

@@ -45,6 +45,7 @@ final class ServiceAdapter implements HttpExchangeAdapter {
     static final Set<Class<?>> FUTURES = Set.of(CompletableFuture.class, CompletionStage.class, Future.class);
 
     private static final String QUERY = Query.class.getName();
+    private static final Set<HttpMethod> WITH_BODY = Set.of(HttpMethod.POST, HttpMethod.PUT, HttpMethod.PATCH);
 
     /** A variable with a pattern, as in an interface that a controller shares. The pattern is for the server. */
     private static final Pattern WITH_PATTERN = Pattern.compile("\\{([\\w.-]+):(?:[^{}]|\\{[^{}]*})*}");
@@ -185,6 +186,11 @@ final class ServiceAdapter implements HttpExchangeAdapter {
         }
         SpringMessages.copy(headers, attributes, call);
         Object body = values.getBodyValue();
+        if (body == null
+                && WITH_BODY.contains(values.getHttpMethod())
+                && MediaType.MULTIPART_FORM_DATA.equalsTypeAndSubtype(headers.getContentType())) {
+            return call.multipart(Map.of()); // with every part left out, servers still insist on a boundary
+        }
         ParameterizedTypeReference<?> type = values.getBodyValueType();
         // Spring hands over @RequestPart arguments as an untyped map, in which an object is one part and not many.
         if (type == null

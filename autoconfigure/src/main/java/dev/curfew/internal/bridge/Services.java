@@ -20,9 +20,6 @@ import org.springframework.boot.convert.DurationStyle;
 import org.springframework.core.KotlinDetector;
 import org.springframework.core.ReactiveAdapterRegistry;
 import org.springframework.core.annotation.AnnotatedElementUtils;
-import org.springframework.core.convert.ConversionService;
-import org.springframework.format.datetime.standard.DateTimeFormatterRegistrar;
-import org.springframework.format.support.DefaultFormattingConversionService;
 import org.springframework.util.ClassUtils;
 import org.springframework.web.service.invoker.HttpServiceProxyFactory;
 
@@ -70,7 +67,7 @@ public final class Services {
         }
         S service = HttpServiceProxyFactory.builderFor(new ServiceAdapter(client, type))
                 .embeddedValueResolver(application::resolvePlaceholders)
-                .conversionService(conversions(flattener))
+                .conversionService(new ArgumentText(flattener))
                 .httpRequestValuesProcessor(
                         (method, parameters, arguments, values) -> Optional.ofNullable(timeouts.get(method))
                                 .ifPresent(timeout -> values.addAttribute(ServiceAdapter.TIMEOUT, timeout)))
@@ -80,16 +77,6 @@ public final class Services {
                 .createClient(type);
         ((Advised) service).addAdvice(0, new LocalMethods(type, client.name()));
         return service;
-    }
-
-    /** Spring's default writes a date in the JVM's locale, and a record that wraps an id as {@code Id[value=7]}. */
-    private static ConversionService conversions(Flattener flattener) {
-        DefaultFormattingConversionService conversions = new DefaultFormattingConversionService();
-        DateTimeFormatterRegistrar iso = new DateTimeFormatterRegistrar();
-        iso.setUseIsoFormat(true);
-        iso.registerFormatters(conversions);
-        conversions.addConverter(Object.class, String.class, flattener::text);
-        return conversions;
     }
 
     private static Duration parse(String text, Method method) {
