@@ -86,6 +86,10 @@ class ParameterValuesTest extends Rig {
 
     private String sent(Call call) {
         call.send();
+        return lastTarget();
+    }
+
+    private String lastTarget() {
         return URLDecoder.decode(server.last().target(), UTF_8);
     }
 
@@ -121,7 +125,7 @@ class ParameterValuesTest extends Rig {
         assertThat(sent(api.get("/{v}", value).query("v", value))).isEqualTo("/" + text + "?v=" + text);
         assertThat(sent(api.get("/").query(new Holder(value)))).isEqualTo("/?v=" + text);
         api.service(Books.class).find(value, value);
-        assertThat(URLDecoder.decode(server.last().target(), UTF_8)).isEqualTo("/" + text + "?v=" + text);
+        assertThat(lastTarget()).isEqualTo("/" + text + "?v=" + text);
     }
 
     record Formatted(
@@ -265,8 +269,7 @@ class ParameterValuesTest extends Rig {
     void anInterfacesArgumentsFollowTheSameRules() {
         Books books = client(server).service(Books.class);
         books.find(new Isbn("0-441"), List.of(new BookId(7), new Entity(1), Date.from(Instant.EPOCH)));
-        assertThat(URLDecoder.decode(server.last().target(), UTF_8))
-                .isEqualTo("/0-441?v=7&v=e1&v=1970-01-01T00:00:00Z");
+        assertThat(lastTarget()).isEqualTo("/0-441?v=7&v=e1&v=1970-01-01T00:00:00Z");
         valuesWithoutText()
                 .forEach(value -> assertThatIllegalArgumentException()
                         .isThrownBy(() -> books.find(1, value))
@@ -278,8 +281,7 @@ class ParameterValuesTest extends Rig {
     void anInterfacesArgumentMayNameItsFormat() {
         List<LocalDate> days = List.of(LocalDate.of(2026, 1, 2), LocalDate.of(2027, 3, 4));
         client(server).service(Books.class).formatted(days, days, 7, Duration.ofSeconds(2));
-        assertThat(URLDecoder.decode(server.last().target(), UTF_8))
-                .isEqualTo("/0201,0403?year=2026&year=2027&page=007&wait=2000ms");
+        assertThat(lastTarget()).isEqualTo("/0201,0403?year=2026&year=2027&page=007&wait=2000ms");
     }
 
     @Test

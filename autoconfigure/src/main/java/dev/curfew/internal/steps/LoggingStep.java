@@ -26,7 +26,9 @@ import org.springframework.http.HttpHeaders;
 /** Logs each request and response as it is on the wire. Bodies are copied as they pass, never read for the log. */
 public final class LoggingStep implements Step {
 
+    /** Leaves out {@code application/yaml}, since only JSON, XML and forms are masked. */
     private static final Pattern TEXT = Pattern.compile("(?i)^\\s*text/|json|xml|x-www-form-urlencoded");
+
     private static final Set<String> URL_HEADERS = Set.of("location", "content-location");
     private static final Set<String> PLAIN_RESPONSE_HEADERS = Set.of(
             "age",
