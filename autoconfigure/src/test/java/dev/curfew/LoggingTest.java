@@ -134,14 +134,62 @@ class LoggingTest extends Rig {
                 .doesNotContain("body of");
     }
 
-    @Test
-    void aBodyThatIsNotTextIsOnlyCounted(CapturedOutput output) {
-        client(server(request -> request.reply(200, "MARKER")), "logging.level=body")
+    private void echo(String type, String body) {
+        client(server(request -> request.reply(200, body, "Content-Type: " + type)), "logging.level=body")
                 .post("/")
-                .header("Content-Type", "image/png")
-                .body("MARKER!".getBytes(UTF_8))
+                .header("Content-Type", type)
+                .body(body.getBytes(UTF_8))
                 .fetch(String.class);
-        assertThat(output).contains("body of 7 bytes", "body of 6 bytes").doesNotContain("MARKER");
+    }
+
+    @Test
+    void aBodyWithoutATypeIsOnlyCounted(CapturedOutput output) {
+        client(server(request -> request.reply(200, "MARKER")), "logging.level=body")
+                .get("/")
+                .fetch(String.class);
+        assertThat(output).contains("body of 6 bytes").doesNotContain("MARKER");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "image/png",
+                "application/yaml",
+                "text/yaml",
+                "text/x-yaml; charset=utf-8",
+                "text/csv",
+                "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+                "multipart/form-data; boundary=a7XmL",
+                "multipart/related; boundary=b; type=\"application/json\"",
+                "application/octet-stream; name=keys.json"
+            })
+    void aBodyWhoseSecretsCannotBeFoundIsOnlyCounted(String type, CapturedOutput output) {
+        echo(type, "password: MARKER");
+        assertThat(output.getOut().lines())
+                .filteredOn(line -> line.endsWith("body of 16 bytes"))
+                .hasSize(2);
+        assertThat(output).doesNotContain("MARKER");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "text/plain",
+                "Text/HTML ; charset=utf-8",
+                "text/event-stream",
+                "text/javascript",
+                "text/xml",
+                "application/soap+xml;charset=utf-8",
+                "application/problem+json",
+                "application/x-ndjson",
+                "application/x-amz-json-1.1",
+                "application/x-www-form-urlencoded"
+            })
+    void aTextBodyIsShownBothWays(String type, CapturedOutput output) {
+        echo(type, "shown");
+        assertThat(output.getOut().lines())
+                .filteredOn(line -> line.endsWith("bytes: shown"))
+                .hasSize(2);
     }
 
     @Test

@@ -26,8 +26,9 @@ import org.springframework.http.HttpHeaders;
 /** Logs each request and response as it is on the wire. Bodies are copied as they pass, never read for the log. */
 public final class LoggingStep implements Step {
 
-    /** Leaves out {@code application/yaml}, since only JSON, XML and forms are masked. */
-    private static final Pattern TEXT = Pattern.compile("(?i)^\\s*text/|json|xml|x-www-form-urlencoded");
+    /** Leaves out formats such as YAML, CSV and multipart, which name their secrets in ways that masking misses. */
+    private static final Pattern SHOWN_TYPE = Pattern.compile(
+            "(?i)\\s*(text/(plain|html|javascript|event-stream)|[^;]*(json[^;]*|[/+]xml|/x-www-form-urlencoded))\\s*(;|$)");
 
     private static final Set<String> URL_HEADERS = Set.of("location", "content-location");
     private static final Set<String> PLAIN_RESPONSE_HEADERS = Set.of(
@@ -138,7 +139,7 @@ public final class LoggingStep implements Step {
         public void end(boolean whole) {
             String type = headers.getFirst(HttpHeaders.CONTENT_TYPE);
             if (bytes > 0) {
-                String text = type != null && TEXT.matcher(type).find()
+                String text = type != null && SHOWN_TYPE.matcher(type).lookingAt()
                         ? ": " + Text.printable(Secrets.maskBody(Text.decodeLeniently(start.toByteArray(), headers)))
                                 + (whole && bytes == start.size() ? "" : "...")
                         : "";
