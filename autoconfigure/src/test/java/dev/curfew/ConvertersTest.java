@@ -119,6 +119,15 @@ final class ConvertersTest extends Rig {
         assertThat(client(server).get("/").fetch(Book.class)).isNull();
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"application/x-book", "application/x-book; name=dune.json"})
+    void anObjectIsNotSentAsJsonUnderAnotherFormatsName(String type) {
+        assertThatIllegalArgumentException()
+                .isThrownBy(client(echo).post("/").header("Content-Type", type).body(DUNE)::send)
+                .withMessageContaining("application/x-book");
+        assertThat(echo.count()).isZero();
+    }
+
     /** As a message of Protocol Buffers does. */
     static final class RefersToItself {
         public RefersToItself getDefaultInstance() {

@@ -44,7 +44,9 @@ final class Candidates {
 
     /** Wide enough for such types as {@code application/x-amz-json-1.1}. */
     static boolean isJson(String contentType) {
-        return contentType.toLowerCase(Locale.ROOT).contains("json");
+        int parameters = contentType.indexOf(';');
+        String type = parameters < 0 ? contentType : contentType.substring(0, parameters);
+        return type.toLowerCase(Locale.ROOT).contains("json");
     }
 
     static boolean isText(MediaType type) {
