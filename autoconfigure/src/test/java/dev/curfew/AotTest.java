@@ -19,11 +19,23 @@ import org.springframework.context.annotation.AnnotationConfigApplicationContext
 import org.springframework.context.aot.AbstractAotProcessor;
 import org.springframework.context.aot.ContextAotProcessor;
 import org.springframework.context.support.GenericApplicationContext;
+import org.springframework.web.service.annotation.GetExchange;
+import org.springframework.web.service.registry.ImportHttpServices;
 
 /** Generates the AOT sources, compiles them, and starts them in a JVM of their own. */
 public class AotTest extends Rig {
 
     private static final String INITIALIZER = "dev.curfew.AotTest__ApplicationContextInitializer";
+
+    /** An interface that Spring imports. */
+    public interface Grouped {
+        @GetExchange("/grouped")
+        void call();
+    }
+
+    /** Its group. */
+    @ImportHttpServices(group = "order-api", types = Grouped.class)
+    public static class Group {}
 
     public static void main(String[] arguments) throws Exception {
         try (GenericApplicationContext application = new GenericApplicationContext()) {
@@ -33,6 +45,7 @@ public class AotTest extends Rig {
             application.refresh();
             application.getBean("orderApi", CurfewClient.class).get("/direct").send();
             application.getBean(SpringClientsTest.Books.class).maybe();
+            application.getBean(Grouped.class).call();
         }
     }
 
@@ -42,7 +55,7 @@ public class AotTest extends Rig {
         AnnotationConfigApplicationContext build = closing(new AnnotationConfigApplicationContext());
         TestPropertyValues.of("curfew.clients.order-api.base-url=${NOT_SET_AT_BUILD_TIME}", services)
                 .applyTo(build);
-        build.register(CurfewAutoConfiguration.class);
+        build.register(Group.class, CurfewAutoConfiguration.class);
         new ContextAotProcessor(
                 AotTest.class,
                 AbstractAotProcessor.Settings.builder()
@@ -79,6 +92,6 @@ public class AotTest extends Rig {
                         "-Dspring.aot.enabled=true",
                         "-D" + services,
                         "-Dcurfew.clients.order-api.base-url=" + server.url()));
-        assertThat(server.targets()).containsExactly("/direct", "/books/empty");
+        assertThat(server.targets()).containsExactly("/direct", "/books/empty", "/grouped");
     }
 }

@@ -41,7 +41,7 @@ class DocsTest extends Rig {
             import org.springframework.core.io.*; import org.springframework.http.*;
             import org.springframework.stereotype.*; import org.springframework.test.web.client.*;
             import org.springframework.web.bind.annotation.*; import org.springframework.web.client.*;
-            import org.springframework.web.service.annotation.*;
+            import org.springframework.web.service.annotation.*; import org.springframework.web.service.registry.*;
             class Snippets {
                 CurfewClient catalog, orders; CurfewClients clients; Tokens tokens; CurfewStubs stubs; Book book;
             """;

@@ -80,6 +80,12 @@ public final class CurfewAutoConfiguration {
         return new RegistryTokens(registry);
     }
 
+    @Bean
+    @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+    ServiceGroups curfewServiceGroups(ClientBeans beans, ConfigurableApplicationContext context) {
+        return new ServiceGroups(beans, context);
+    }
+
     /** Also under lazy initialisation, so that bad settings stop start-up. */
     @Bean
     @Lazy(false)

@@ -11,10 +11,10 @@ import dev.curfew.internal.body.Encoder;
 import dev.curfew.internal.http.HeaderRules;
 import java.io.InputStream;
 import java.lang.reflect.GenericArrayType;
-import java.lang.reflect.Type;
 import java.lang.reflect.TypeVariable;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -38,11 +38,13 @@ import org.springframework.util.MultiValueMap;
 import org.springframework.web.service.invoker.HttpExchangeAdapter;
 import org.springframework.web.service.invoker.HttpRequestValues;
 
-/** Carries the calls of an {@code @HttpExchange} interface. */
+/** Carries the calls of {@code @HttpExchange} interfaces. */
 final class ServiceAdapter implements HttpExchangeAdapter {
 
     static final String TIMEOUT = CallTimeout.class.getName();
     static final Set<Class<?>> FUTURES = Set.of(CompletableFuture.class, CompletionStage.class, Future.class);
+    static final HttpRequestValues.Processor QUERY_ASIDE =
+            (method, parameters, arguments, values) -> setQueryAside(values);
 
     private static final String QUERY = Query.class.getName();
     private static final Set<HttpMethod> WITH_BODY = Set.of(HttpMethod.POST, HttpMethod.PUT, HttpMethod.PATCH);
@@ -51,7 +53,7 @@ final class ServiceAdapter implements HttpExchangeAdapter {
     private static final Pattern WITH_PATTERN = Pattern.compile("\\{([\\w.-]+):(?:[^{}]|\\{[^{}]*})*}");
 
     private final CurfewClient client;
-    private final Class<?> service;
+    private final List<Class<?>> services;
 
     private record Query(MultiValueMap<String, String> params) {}
 
@@ -73,13 +75,13 @@ final class ServiceAdapter implements HttpExchangeAdapter {
         }
     }
 
-    ServiceAdapter(CurfewClient client, Class<?> service) {
+    ServiceAdapter(CurfewClient client, List<Class<?>> services) {
         this.client = client;
-        this.service = service;
+        this.services = services;
     }
 
     /** Spring would write the parameters' names into the template, where one with a brace or an index is not text. */
-    static void setQueryAside(HttpRequestValues.Builder values) {
+    private static void setQueryAside(HttpRequestValues.Builder values) {
         if (!MediaType.APPLICATION_FORM_URLENCODED.equals(values.getContentType())) {
             values.configureRequestParams(params -> {
                 values.addAttribute(QUERY, new Query(new LinkedMultiValueMap<>(params)));
@@ -130,11 +132,24 @@ final class ServiceAdapter implements HttpExchangeAdapter {
     private ParameterizedTypeReference<Object> bodyType(ResolvableType body) {
         if (body.getType() instanceof GenericArrayType array
                 && array.getGenericComponentType() instanceof TypeVariable<?> variable) {
-            Type element = GenericTypeResolver.resolveType(variable, service);
-            return ParameterizedTypeReference.forType(
-                    ResolvableType.forType(element).toClass().arrayType());
+            return ParameterizedTypeReference.forType(resolve(variable).arrayType());
         }
         return ParameterizedTypeReference.forType(body.resolve() == null ? Object.class : body.getType());
+    }
+
+    private Class<?> resolve(TypeVariable<?> variable) {
+        List<Class<?>> meanings = services.stream()
+                .filter(service -> !(variable.getGenericDeclaration() instanceof Class<?> parent)
+                        || parent.isAssignableFrom(service))
+                .<Class<?>>map(service -> ResolvableType.forType(GenericTypeResolver.resolveType(variable, service))
+                        .toClass())
+                .distinct()
+                .toList();
+        Assert.isTrue(
+                meanings.size() == 1,
+                () -> "Interfaces of one group differ in the " + variable + " of " + variable.getGenericDeclaration()
+                        + ", and a call does not tell which is meant. Return a List in place of the array.");
+        return meanings.get(0);
     }
 
     /** Unlike {@code thenApply}, cancelling the result cancels the call. */

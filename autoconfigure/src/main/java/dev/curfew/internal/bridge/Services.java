@@ -1,27 +1,18 @@
 package dev.curfew.internal.bridge;
 
-import dev.curfew.CallTimeout;
 import dev.curfew.CurfewClient;
 import dev.curfew.internal.body.Flattener;
 import dev.curfew.internal.host.Application;
-import dev.curfew.internal.http.Durations;
-import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
-import java.time.Duration;
 import java.util.Arrays;
-import java.util.HashMap;
-import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
-import java.util.stream.Stream;
+import java.util.List;
 import org.springframework.aop.framework.Advised;
-import org.springframework.boot.convert.DurationStyle;
 import org.springframework.core.KotlinDetector;
 import org.springframework.core.ReactiveAdapterRegistry;
-import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.util.ClassUtils;
 import org.springframework.web.service.invoker.HttpServiceProxyFactory;
+import org.springframework.web.service.registry.HttpServiceGroup;
 
 /** Checks and implements {@code @HttpExchange} interfaces. */
 public final class Services {
@@ -39,6 +30,11 @@ public final class Services {
         if (!type.isInterface() || Arrays.stream(type.getMethods()).noneMatch(LocalMethods::isExchange)) {
             throw new IllegalArgumentException(type.getName() + " is not an interface with @HttpExchange methods.");
         }
+        checkResults(type);
+        return type;
+    }
+
+    private static void checkResults(Class<?> type) {
         for (Method method : type.getMethods()) {
             Class<?> result = method.getReturnType();
             boolean suspending = KotlinDetector.isSuspendingFunction(method);
@@ -52,39 +48,43 @@ public final class Services {
                         + ". Return a CompletableFuture instead.");
             }
         }
-        return type;
     }
 
     public static <S> S create(CurfewClient client, Class<S> type, Flattener flattener, Application application) {
-        Map<Method, Duration> timeouts = new HashMap<>();
-        for (Method method : check(type).getMethods()) {
-            Stream.<AnnotatedElement>of(method, type)
-                    .map(element -> AnnotatedElementUtils.findMergedAnnotation(element, CallTimeout.class))
-                    .filter(Objects::nonNull)
-                    .findFirst()
-                    .ifPresent(timeout ->
-                            timeouts.put(method, parse(application.resolvePlaceholders(timeout.value()), method)));
-        }
-        S service = HttpServiceProxyFactory.builderFor(new ServiceAdapter(client, type))
+        List<Class<?>> types = List.of(check(type));
+        S service = prepare(HttpServiceProxyFactory.builder(), types, flattener, application)
+                .exchangeAdapter(new ServiceAdapter(client, types))
                 .embeddedValueResolver(application::resolvePlaceholders)
-                .conversionService(new ArgumentText(flattener))
-                .httpRequestValuesProcessor(
-                        (method, parameters, arguments, values) -> Optional.ofNullable(timeouts.get(method))
-                                .ifPresent(timeout -> values.addAttribute(ServiceAdapter.TIMEOUT, timeout)))
-                .httpRequestValuesProcessor(
-                        (method, parameters, arguments, values) -> ServiceAdapter.setQueryAside(values))
+                .httpRequestValuesProcessor(ServiceAdapter.QUERY_ASIDE)
                 .build()
                 .createClient(type);
         ((Advised) service).addAdvice(0, new LocalMethods(type, client.name()));
         return service;
     }
 
-    private static Duration parse(String text, Method method) {
-        try {
-            return Duration.ofNanos(Durations.limit(DurationStyle.detectAndParse(text)));
-        } catch (IllegalArgumentException e) {
-            throw new IllegalArgumentException(
-                    "@CallTimeout(\"" + text + "\") on " + method + " is not a duration such as 500ms or 2s", e);
-        }
+    /** Has a client carry the calls of a group of interfaces, whose proxies Spring is about to build. */
+    public static void carry(
+            CurfewClient client,
+            HttpServiceGroup group,
+            HttpServiceProxyFactory.Builder proxies,
+            Flattener flattener,
+            Application application) {
+        List<Class<?>> types = List.copyOf(group.httpServiceTypes());
+        types.forEach(Services::checkResults);
+        // Spring sets a group's adapter last, so only a decorator can replace it.
+        prepare(proxies, types, flattener, application).exchangeAdapterDecorator(springs -> {
+            // Not added sooner, since it must follow the processors of every other configurer.
+            proxies.httpRequestValuesProcessor(ServiceAdapter.QUERY_ASIDE);
+            return new ServiceAdapter(client, types);
+        });
+    }
+
+    private static HttpServiceProxyFactory.Builder prepare(
+            HttpServiceProxyFactory.Builder proxies,
+            List<Class<?>> types,
+            Flattener flattener,
+            Application application) {
+        return proxies.conversionService(new ArgumentText(flattener))
+                .httpRequestValuesProcessor(new MethodTimeouts(types, application));
     }
 }

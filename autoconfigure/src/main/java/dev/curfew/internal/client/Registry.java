@@ -6,6 +6,7 @@ import dev.curfew.CurfewClient;
 import dev.curfew.Registration;
 import dev.curfew.internal.auth.Keepers;
 import dev.curfew.internal.auth.TokenKeeper;
+import dev.curfew.internal.bridge.Services;
 import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.engine.Engine;
 import dev.curfew.internal.host.Application;
@@ -36,6 +37,8 @@ import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
 import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
+import org.springframework.web.service.invoker.HttpServiceProxyFactory;
+import org.springframework.web.service.registry.HttpServiceGroup;
 
 /** Owns every client, and the threads that they share. */
 public final class Registry implements AutoCloseable {
@@ -99,6 +102,11 @@ public final class Registry implements AutoCloseable {
 
     public CurfewClient get(String name) {
         return core(name).client();
+    }
+
+    /** Has {@code bean}, which stands for the client of the group's name, carry the group's calls. */
+    public void carry(CurfewClient bean, HttpServiceGroup group, HttpServiceProxyFactory.Builder proxies) {
+        Services.carry(bean, group, proxies, core(group.name()).flattener, shared.application());
     }
 
     private ClientCore core(String name) {

@@ -29,6 +29,7 @@ import org.springframework.test.context.DynamicPropertySource;
             "curfew.defaults.auth.oauth2.client-id=shop",
             "curfew.clients.a.auth.store.type=redis",
             "curfew.clients.b.auth.store.type=redis",
+            "curfew.clients.catalog.auth.enabled=false",
             "curfew.clients.own.auth.store.bean=store",
             "curfew.clients.own.address-filter=filter",
             "curfew.clients.filed.auth.oauth2.client-id=other"
@@ -61,6 +62,14 @@ class SliceTest {
         clients.get(name).get("/").sendAsync().join();
         stubs.verify();
         assertThat(directory).isEmptyDirectory();
+    }
+
+    @Test
+    void theApplicationsGroupOfInterfacesIsStubbed(@Autowired Shop.Titles titles) {
+        stubs.client("catalog")
+                .expect(requestTo("http://127.0.0.1:1/titles/7"))
+                .andRespond(withSuccess().body("Dune"));
+        assertThat(titles.seventh()).isEqualTo("Dune");
     }
 
     @Test
