@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
+import org.springframework.http.client.ClientHttpRequestFactory;
 import org.springframework.web.client.RestClient;
 
 /**
@@ -84,6 +85,12 @@ public interface CurfewClient {
 
     /** A {@code RestClient} over this client's chain. It throws RestClient's exceptions, with ours as the cause. */
     RestClient restClient();
+
+    /**
+     * This client's chain as an engine for {@code RestTemplate} and other code that takes a factory. Its requests fail
+     * with an {@code IOException}, which for any time limit is a {@code SocketTimeoutException}.
+     */
+    ClientHttpRequestFactory requestFactory();
 
     /** What a client is doing at one moment. */
     interface Stats {

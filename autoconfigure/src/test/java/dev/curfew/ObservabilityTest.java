@@ -103,6 +103,27 @@ class ObservabilityTest extends Rig {
     }
 
     @Test
+    void aClientOverTheRequestFactoryIsTimedOnceUnlessItObservesToo() {
+        withMetrics();
+        RestClient.Builder builder =
+                RestClient.builder().requestFactory(client(okServer()).requestFactory());
+        builder.build().get().uri("/once/{id}", 7).retrieve().toBodilessEntity();
+        builder.observationRegistry(observations)
+                .build()
+                .get()
+                .uri("/twice")
+                .retrieve()
+                .toBodilessEntity();
+        assertThat(meters.find("http.client.requests").tag("uri", "/once/{id}").timers())
+                .singleElement()
+                .matches(timer -> timer.count() == 1);
+        assertThat(meters.find("http.client.requests").tag("uri", "/twice").timers().stream()
+                        .mapToLong(timer -> timer.count())
+                        .sum())
+                .isEqualTo(2);
+    }
+
+    @Test
     void poolsRetriesRefreshesAndTimeoutsHaveMeters() {
         withMetrics();
         bean("source", TokenSource.class, previous -> Token.of("t"));

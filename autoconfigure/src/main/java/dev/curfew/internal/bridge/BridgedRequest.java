@@ -22,10 +22,9 @@ import org.springframework.http.client.AbstractClientHttpRequest;
 import org.springframework.http.client.ClientHttpResponse;
 import org.springframework.util.FastByteArrayOutputStream;
 import org.springframework.util.StringUtils;
-import org.springframework.web.client.ResourceAccessException;
 import org.springframework.web.client.RestClient;
 
-/** A request of a {@code RestClient} that goes through a Curfew client. */
+/** A request of one of Spring's clients that goes through a Curfew client. */
 public final class BridgedRequest extends AbstractClientHttpRequest implements StreamingHttpOutputMessage {
 
     /** Where RestClient leaves the template, which metrics want. */
@@ -35,15 +34,17 @@ public final class BridgedRequest extends AbstractClientHttpRequest implements S
     private final HttpMethod method;
     private final URI uri;
     private final boolean buffer;
+    private final Translation failures;
     private final FastByteArrayOutputStream written = new FastByteArrayOutputStream();
     private @Nullable Body body;
 
-    /** With {@code buffer}, the response is read whole before RestClient sees it. */
-    public BridgedRequest(Call call, HttpMethod method, URI uri, boolean buffer) {
+    /** With {@code buffer}, the response is read whole before its caller sees it. */
+    public BridgedRequest(Call call, HttpMethod method, URI uri, boolean buffer, Translation failures) {
         this.call = call;
         this.method = method;
         this.uri = uri;
         this.buffer = buffer;
+        this.failures = failures;
     }
 
     @Override
@@ -94,18 +95,12 @@ public final class BridgedRequest extends AbstractClientHttpRequest implements S
                             try {
                                 return source.read(bytes, offset, count);
                             } catch (CurfewException e) {
-                                throw translate(e);
+                                throw failures.of(e);
                             }
                         }
                     }));
         } catch (CurfewException e) {
-            throw translate(e);
+            throw failures.of(e);
         }
-    }
-
-    private static ResourceAccessException translate(CurfewException failure) {
-        ResourceAccessException translated = new ResourceAccessException(String.valueOf(failure.getMessage()));
-        translated.initCause(failure);
-        return translated;
     }
 }

@@ -15,7 +15,6 @@ import dev.curfew.RequestBody;
 import dev.curfew.internal.http.Urls;
 import java.io.FilterInputStream;
 import java.io.IOException;
-import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.util.HashMap;
 import java.util.Map;
@@ -71,16 +70,17 @@ public record SpringInterceptor(Supplier<ClientHttpRequestInterceptor> delegate)
                 last = new RereadableResponse(chain.proceed(SpringMessages.toRequest(changed, body)));
                 return last;
             } catch (NetworkException e) {
-                throw inPlaceOf(e, e.getCause() instanceof IOException cause ? cause : new IOException(e.getMessage()));
+                throw checked(e);
             } catch (CallTimeoutException e) {
                 if (e.limit() == Limit.CALL || e.limit() == Limit.DEADLINE) {
                     throw e; // or an interceptor that retries would go on past the deadline
                 }
-                throw inPlaceOf(e, new SocketTimeoutException(e.getMessage()));
+                throw checked(e);
             }
         }
 
-        private IOException inPlaceOf(CurfewException failure, IOException checked) {
+        private IOException checked(CurfewException failure) {
+            IOException checked = Translation.CHECKED.of(failure);
             failures.put(checked, failure);
             return checked;
         }

@@ -8,6 +8,7 @@ import dev.curfew.Interceptor;
 import dev.curfew.Registration;
 import dev.curfew.internal.bridge.BridgedRequest;
 import dev.curfew.internal.bridge.Services;
+import dev.curfew.internal.bridge.Translation;
 import dev.curfew.internal.host.Once;
 import dev.curfew.internal.http.PathTemplate;
 import dev.curfew.internal.http.Url;
@@ -16,6 +17,7 @@ import java.net.URI;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
+import org.springframework.http.client.ClientHttpRequestFactory;
 import org.springframework.web.client.RestClient;
 
 /** A client as the application sees it: a core with one set of defaults. Not final, so that an aspect can proxy it. */
@@ -86,22 +88,30 @@ class DefaultClient implements CurfewClient {
         return restClient.get();
     }
 
-    /** A call for a RestClient, which judges the status and converts the bodies itself. */
-    private Call verbatim(HttpMethod method, URI uri) {
-        return request(method, uri)
-                .skipTransformers()
-                .acceptStatus(status -> true)
-                .skipEnvelope();
+    @Override
+    public ClientHttpRequestFactory requestFactory() {
+        return requests(Translation.CHECKED);
     }
 
-    private RestClient newRestClient() {
+    /** Requests for Spring's clients, which judge the status and convert the bodies themselves. */
+    private ClientHttpRequestFactory requests(Translation failures) {
         ClientSettings settings = core.spec.settings();
         // These steps work on whole bodies, so with them a response cannot stream.
         boolean buffer = settings.cache().enabled()
                 || settings.coalesce()
                 || !settings.auth().refresh().envelopeCodes().isEmpty();
+        return (uri, method) -> {
+            Call call = request(method, uri)
+                    .skipTransformers()
+                    .acceptStatus(status -> true)
+                    .skipEnvelope();
+            return new BridgedRequest(call, method, uri, buffer, failures);
+        };
+    }
+
+    private RestClient newRestClient() {
         return RestClient.builder()
-                .requestFactory((uri, method) -> new BridgedRequest(verbatim(method, uri), method, uri, buffer))
+                .requestFactory(requests(Translation.RESOURCE_ACCESS))
                 .configureMessageConverters(converters -> converters
                         .disableDefaults()
                         .configureMessageConvertersList(list -> list.addAll(core.converters.all())))
