@@ -42,6 +42,22 @@ class CacheTest extends Rig {
                 .containsExactly("1 false", "1 true", "2 false", "3 false", "1 true", "4 false");
     }
 
+    @Test
+    void baggageKeepsEntriesApartExceptForWhatSentrySaysOfTheTrace() {
+        CurfewClient api = client(counting("Cache-Control: max-age=600"), "cache.enabled=true");
+        assertThat(Stream.of(
+                                "sentry-trace_id=a,sentry-sample_rand=0.1",
+                                "sentry-trace_id=b, sentry-transaction=GET%20%2F",
+                                "tenant=acme,sentry-trace_id=c",
+                                "sentry-trace_id=d, tenant=acme",
+                                "sentry-trace_id=d,tenant=umbrella",
+                                "sentry-trace_id=d,sentry-user_id=7",
+                                "note=sentry-a")
+                        .map(baggage -> api.get("/").header("Baggage", baggage).fetch(String.class)))
+                .containsExactly("1", "1", "2", "2", "3", "4", "5");
+        assertThat(api.get("/").fetch(String.class)).isEqualTo("1");
+    }
+
     @ParameterizedTest
     @CsvSource({"Cache-Control, no-cache", "Cache-Control, max-age=0", "Pragma, no-cache", "pragma, 'x, No-Cache'"})
     void aCallCanAskForANewAnswerWhichIsThenKept(String name, String value) {

@@ -67,6 +67,7 @@ class CoalesceTest extends Rig {
                 .mapToObj(i -> joined(() -> api.get("/")
                         .header("traceparent", "" + i)
                         .header("X-Request-Id", "" + i)
+                        .header("baggage", "tenant=acme,sentry-trace_id=" + i)
                         .fetch(byte[].class)))
                 .toList();
         answer.countDown();

@@ -4,6 +4,8 @@ import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.failureOf;
 import static dev.curfew.support.Waits.pause;
 import static java.time.Duration.ofMillis;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.summingLong;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import brave.Tracing;
@@ -16,6 +18,7 @@ import dev.curfew.auth.TokenSource;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.observation.DefaultMeterObservationHandler;
 import io.micrometer.observation.Observation;
 import io.micrometer.observation.ObservationHandler;
@@ -35,8 +38,10 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.springframework.http.client.ClientHttpRequestFactory;
 import org.springframework.http.client.SimpleClientHttpRequestFactory;
 import org.springframework.web.client.RestClient;
+import org.springframework.web.client.RestTemplate;
 
 class ObservabilityTest extends Rig {
 
@@ -103,10 +108,11 @@ class ObservabilityTest extends Rig {
     }
 
     @Test
+    @SuppressWarnings({"deprecation", "removal"}) // RestTemplate
     void aClientOverTheRequestFactoryIsTimedOnceUnlessItObservesToo() {
         withMetrics();
-        RestClient.Builder builder =
-                RestClient.builder().requestFactory(client(okServer()).requestFactory());
+        ClientHttpRequestFactory factory = client(okServer()).requestFactory();
+        RestClient.Builder builder = RestClient.builder().requestFactory(factory);
         builder.build().get().uri("/once/{id}", 7).retrieve().toBodilessEntity();
         builder.observationRegistry(observations)
                 .build()
@@ -114,13 +120,10 @@ class ObservabilityTest extends Rig {
                 .uri("/twice")
                 .retrieve()
                 .toBodilessEntity();
-        assertThat(meters.find("http.client.requests").tag("uri", "/once/{id}").timers())
-                .singleElement()
-                .matches(timer -> timer.count() == 1);
-        assertThat(meters.find("http.client.requests").tag("uri", "/twice").timers().stream()
-                        .mapToLong(timer -> timer.count())
-                        .sum())
-                .isEqualTo(2);
+        new RestTemplate(factory).delete("/books/{id}", 7);
+        assertThat(meters.find("http.client.requests").timers().stream()
+                        .collect(groupingBy(timer -> timer.getId().getTag("uri"), summingLong(Timer::count))))
+                .isEqualTo(Map.of("/once/{id}", 1L, "/twice", 2L, "none", 1L));
     }
 
     @Test

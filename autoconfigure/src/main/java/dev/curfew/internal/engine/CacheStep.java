@@ -13,6 +13,7 @@ import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
 import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.http.Instance;
+import dev.curfew.internal.http.KeyHeaders;
 import dev.curfew.internal.http.Methods;
 import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.http.Url;
@@ -54,7 +55,7 @@ public final class CacheStep implements Step {
      * @param incidental tells the headers that differ from call to call and cannot change an answer
      */
     public CacheStep(ClientSettings.Cache settings, Predicate<String> incidental, Engine engine) {
-        this.incidental = incidental;
+        this.incidental = incidental.or(FOR_THE_CACHE::contains);
         this.shelves = new CacheShelves(settings.maxSize().toBytes());
         this.ttlSeconds = NANOSECONDS.toSeconds(Durations.nanos(settings.ttl()) + SECONDS.toNanos(1) - 1);
         this.rules = new CacheRules(
@@ -73,14 +74,8 @@ public final class CacheStep implements Step {
             return response;
         }
         scope.check();
-        List<String> identity = new ArrayList<>();
-        request.forEachHeader((name, value) -> {
-            if (!incidental.test(name) && !FOR_THE_CACHE.contains(name.toLowerCase(Locale.ROOT))) {
-                identity.add(name.toLowerCase(Locale.ROOT) + ":" + value);
-            }
-        });
         URI resource = Instance.resource(request, request.uri());
-        String path = CacheShelves.path(resource, identity);
+        String path = CacheShelves.path(resource, KeyHeaders.of(request, incidental));
         ClassicHttpRequest lookup = new BasicClassicHttpRequest("GET", CacheRules.NOWHERE, path);
         request.forEachHeader(lookup::addHeader);
         if (asksAfreshByPragma(request)) {

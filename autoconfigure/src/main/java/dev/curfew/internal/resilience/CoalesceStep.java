@@ -13,14 +13,13 @@ import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
 import dev.curfew.internal.call.Timeouts;
 import dev.curfew.internal.call.Workers;
+import dev.curfew.internal.http.KeyHeaders;
 import dev.curfew.internal.http.Methods;
 import io.micrometer.observation.ObservationRegistry;
 import java.lang.reflect.UndeclaredThrowableException;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -102,16 +101,10 @@ public final class CoalesceStep implements Step {
     }
 
     private Key keyOf(Request request, CallOptions options) {
-        List<String> headers = new ArrayList<>();
-        request.forEachHeader((name, value) -> {
-            if (!incidental.test(name)) {
-                headers.add(name.toLowerCase(Locale.ROOT) + ":" + value);
-            }
-        });
         Timeouts limits = options.timeouts();
         return new Key(
                 request.uri().toString(),
-                headers,
+                KeyHeaders.of(request, incidental),
                 request.attributes(),
                 identity.get(),
                 Arrays.asList(
