@@ -17,10 +17,15 @@ import org.springframework.beans.factory.NoUniqueBeanDefinitionException;
 import org.springframework.beans.factory.annotation.Qualifier;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.boot.LazyInitializationBeanFactoryPostProcessor;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.boot.http.converter.autoconfigure.HttpMessageConvertersAutoConfiguration;
 import org.springframework.boot.jackson.autoconfigure.JacksonAutoConfiguration;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.context.runner.ReactiveWebApplicationContextRunner;
+import org.springframework.context.annotation.Bean;
 
 class BeansTest extends Rig {
 
@@ -48,6 +53,30 @@ class BeansTest extends Rig {
                         .getResolvableType()
                         .toClass())
                 .isEqualTo(CurfewClient.class);
+    }
+
+    @AutoConfiguration(after = CurfewAutoConfiguration.class)
+    static class Library {
+        @Bean
+        @ConditionalOnBean(CurfewClient.class)
+        String byBean() {
+            return "unseen";
+        }
+
+        @Bean
+        @ConditionalOnProperty("curfew.clients.billing.base-url")
+        String byProperty(CurfewClient billing) {
+            return billing.name();
+        }
+    }
+
+    @Test
+    void aLibraryFindsAClientByItsPropertyButNotByABeanCondition() {
+        new ApplicationContextRunner()
+                .withPropertyValues(TWO)
+                .withConfiguration(AutoConfigurations.of(CurfewAutoConfiguration.class, Library.class))
+                .run(application -> assertThat(application.getBeansOfType(String.class))
+                        .isEqualTo(Map.of("byProperty", "billing")));
     }
 
     @Test
