@@ -8,18 +8,24 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.ConnectException;
 import java.net.SocketTimeoutException;
 import java.net.URI;
+import java.util.zip.InflaterInputStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.MediaType;
 import org.springframework.http.client.ClientHttpRequest;
 import org.springframework.http.client.ClientHttpResponse;
 import org.springframework.web.client.HttpClientErrorException;
 import org.springframework.web.client.ResourceAccessException;
+import org.springframework.web.client.RestClientException;
 import org.springframework.web.client.RestTemplate;
 
 /** A client as the engine of a {@code RestTemplate}, and of code that writes requests itself. */
@@ -74,6 +80,37 @@ class RequestFactoryTest extends Rig {
     @Test
     void aNetworkFailureIsTheSocketsOwn() throws IOException {
         assertThat(causeOfFailedGet(client(refusingUrl()))).isInstanceOf(ConnectException.class);
+    }
+
+    /** Spring takes an {@code EOFException} from the first read for an empty body. */
+    @ParameterizedTest(name = "{index}")
+    @ValueSource(
+            strings = {
+                "Content-Length: 9\r\n\r\n",
+                "Transfer-Encoding: chunked\r\n\r\n",
+                "Content-Encoding: gzip\r\nContent-Length: 3\r\n\r\n\037\213\010",
+                "Content-Encoding: gzip\r\nContent-Length: 99\r\n\r\n\037\213\010",
+                "Content-Encoding: deflate\r\n\r\nx\234"
+            })
+    void aBodyThatIsCutShortIsNeverTakenForAnEmptyOne(String rest) {
+        Server server = server(request -> {
+            request.write("HTTP/1.1 200 OK\r\nContent-Type: text/plain\r\n" + rest);
+            request.socket().close();
+        });
+        RestTemplate template = new RestTemplate(client(server).requestFactory());
+
+        assertThatExceptionOfType(RestClientException.class).isThrownBy(() -> template.getForObject("/", String.class));
+    }
+
+    @Test
+    void aTransportsBodyThatEndsEarlyIsNotTakenForAnEmptyOne() {
+        InputStream cut = new InflaterInputStream(InputStream.nullInputStream()); // throws an EOFException
+        bean("own", Transport.class, (request, ended) -> RawResponse.of(200, new HttpHeaders(), cut));
+        RestTemplate template = new RestTemplate(client(okServer()).requestFactory());
+
+        assertThatExceptionOfType(RestClientException.class)
+                .isThrownBy(() -> template.getForObject("/", String.class))
+                .withRootCauseInstanceOf(EOFException.class);
     }
 
     @Test

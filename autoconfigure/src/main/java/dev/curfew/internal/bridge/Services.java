@@ -72,7 +72,7 @@ public final class Services {
         List<Class<?>> types = List.copyOf(group.httpServiceTypes());
         types.forEach(Services::checkResults);
         // Spring sets a group's adapter last, so only a decorator can replace it.
-        prepare(proxies, types, flattener, application).exchangeAdapterDecorator(springs -> {
+        prepare(proxies, types, flattener, application).exchangeAdapterDecorator(replaced -> {
             // Not added sooner, since it must follow the processors of every other configurer.
             proxies.httpRequestValuesProcessor(ServiceAdapter.QUERY_ASIDE);
             return new ServiceAdapter(client, types);

@@ -3,6 +3,7 @@ package dev.curfew.internal.bridge;
 import dev.curfew.CallTimeoutException;
 import dev.curfew.CurfewException;
 import dev.curfew.NetworkException;
+import java.io.EOFException;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import org.springframework.web.client.ResourceAccessException;
@@ -14,7 +15,10 @@ public enum Translation {
     CHECKED {
         @Override
         IOException of(CurfewException failure) {
-            if (failure instanceof NetworkException && failure.getCause() instanceof IOException cause) {
+            // Spring would take an EOFException for an empty body.
+            if (failure instanceof NetworkException
+                    && failure.getCause() instanceof IOException cause
+                    && !(cause instanceof EOFException)) {
                 return cause;
             }
             IOException checked = failure instanceof CallTimeoutException
