@@ -7,7 +7,12 @@ import static org.assertj.core.api.Assertions.fail;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import com.fasterxml.jackson.annotation.JsonFormat;
+import com.fasterxml.jackson.annotation.JsonIgnore;
+import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import com.fasterxml.jackson.annotation.JsonTypeName;
 import com.fasterxml.jackson.annotation.JsonValue;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
@@ -35,7 +40,9 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntConsumer;
 import java.util.function.IntSupplier;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -46,17 +53,25 @@ import org.springframework.core.io.ByteArrayResource;
 import org.springframework.format.annotation.DateTimeFormat;
 import org.springframework.format.annotation.DurationFormat;
 import org.springframework.format.annotation.NumberFormat;
+import org.springframework.http.ETag;
 import org.springframework.http.HttpEntity;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.HttpStatusCode;
+import org.springframework.http.MediaType;
 import org.springframework.util.MultiValueMap;
+import org.springframework.util.unit.DataSize;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.service.annotation.GetExchange;
+import org.springframework.web.util.UriComponentsBuilder;
 import tools.jackson.core.JsonGenerator;
+import tools.jackson.databind.JacksonModule;
 import tools.jackson.databind.JavaType;
 import tools.jackson.databind.SerializationContext;
 import tools.jackson.databind.ValueSerializer;
 import tools.jackson.databind.annotation.JsonSerialize;
 import tools.jackson.databind.jsonFormatVisitors.JsonFormatVisitorWrapper;
+import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.node.StringNode;
 import tools.jackson.databind.util.StdConverter;
 
@@ -82,6 +97,27 @@ class ParameterValuesTest extends Rig {
         }
     }
 
+    /** A value type with no getter, in which Jackson sees nothing. */
+    static class Tag {
+        private final String text;
+
+        Tag(String text) {
+            this.text = text;
+        }
+
+        @Override
+        public String toString() {
+            return text;
+        }
+    }
+
+    @JsonInclude(JsonInclude.Include.NON_EMPTY)
+    static final class AnnotatedTag extends Tag {
+        AnnotatedTag(String text) {
+            super(text);
+        }
+    }
+
     private final Server server = okServer();
 
     private String sent(Call call) {
@@ -103,6 +139,14 @@ class ParameterValuesTest extends Rig {
                 arguments(Shelf.SCIENCE_FICTION, "sci-fi"),
                 arguments(new BookId(7), "7"),
                 arguments(new Sku("a", 3), "a-3"),
+                arguments(new Tag("new"), "new"),
+                arguments(new AnnotatedTag("new"), "new"),
+                arguments(HttpMethod.GET, "GET"),
+                arguments(HttpStatusCode.valueOf(299), "299"),
+                arguments(MediaType.APPLICATION_JSON, "application/json"),
+                arguments(DataSize.ofKilobytes(2), "2048B"),
+                arguments(new ETag("a", true), "W/\"a\""),
+                arguments(UriComponentsBuilder.fromUriString("http://a/b").build(), "http://a/b"),
                 arguments(StringNode.valueOf("dune"), "dune"),
                 arguments(URI.create("urn:isbn:0-441"), "urn:isbn:0-441"),
                 arguments(Locale.UK, "en-GB"),
@@ -248,6 +292,90 @@ class ParameterValuesTest extends Rig {
                 .isThrownBy(() -> api.delete("/books/{id}", value).send())
                 .withMessageContainingAll(value.getClass().getName(), "@JsonValue")
                 .withMessageNotContaining("hunter2");
+    }
+
+    static class Sealed {
+        final String secret = "hunter2";
+    }
+
+    static Stream<Object> valuesWithoutTextOrGetters() {
+        return Stream.of(new Sealed(), new Sealed() {}, new Tag("Tag(text=hunter2)"), (IntConsumer) unused -> {});
+    }
+
+    @ParameterizedTest(name = "{index}")
+    @MethodSource("valuesWithoutTextOrGetters")
+    void whatJacksonSeesNothingInIsRefusedAndNotLeftOut(Object value) {
+        CurfewClient api = client(server);
+        Stream.<Supplier<Call>>of(
+                        () -> api.delete("/books").query("id", value),
+                        () -> api.delete("/books").query("id", List.of(value)),
+                        () -> api.delete("/books").query(new Holder(value)),
+                        () -> api.post("/books").form(Map.of("id", value)),
+                        () -> api.post("/books").multipart(Map.of("id", value)))
+                .forEach(call -> assertThatIllegalArgumentException()
+                        .isThrownBy(() -> call.get().send())
+                        .withMessageContainingAll(value.getClass().getName(), "getters")
+                        .withMessageNotContaining("hunter2"));
+        assertThat(server.requests()).isEmpty();
+    }
+
+    @Test
+    void aBeanWhoseFieldsAreAllHiddenIsNoSourceOfParameters() {
+        CurfewClient api = client(server);
+        for (Object bean : List.of(new Sealed(), new Sealed() {}, new Tag("new"))) {
+            assertThatIllegalArgumentException()
+                    .isThrownBy(() -> api.delete("/books").query(bean))
+                    .withMessageContainingAll(bean.getClass().getName(), "getters");
+        }
+    }
+
+    static final class NoFilter {}
+
+    record NoPaging() {}
+
+    static final class Ignored {
+        @JsonIgnore
+        public final String secret = "hunter2";
+
+        @Override
+        public String toString() {
+            return secret;
+        }
+    }
+
+    @JsonIgnoreProperties("secret")
+    static final class IgnoredByName {
+        public final String secret = "hunter2";
+
+        @Override
+        public String toString() {
+            return secret;
+        }
+    }
+
+    @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "kind")
+    @JsonTypeName("all")
+    static final class Everything {}
+
+    @Test
+    void whatIsEmptyOnPurposeAddsNothing() {
+        Call call = client(server).get("/").query(new NoFilter());
+        for (Object empty : List.of(new NoPaging(), new Ignored(), new IgnoredByName())) {
+            call.query(empty).query("v", empty).query(new Holder(empty));
+        }
+        assertThat(sent(call.query("only", new Everything()))).isEqualTo("/?only[kind]=all");
+    }
+
+    @Test
+    void theApplicationsSerializerForATypeOfSpringsStands() {
+        bean("sizes", JacksonModule.class, new SimpleModule().addSerializer(DataSize.class, new ValueSerializer<>() {
+                    @Override
+                    public void serialize(DataSize size, JsonGenerator out, SerializationContext context) {
+                        out.writeNumber(size.toKilobytes());
+                    }
+                }));
+        assertThat(sent(client(server).get("/").query("v", DataSize.ofKilobytes(2))))
+                .isEqualTo("/?v=2");
     }
 
     /** Spring takes a type with such a constructor for one whose {@code toString()} is its value. */

@@ -16,13 +16,13 @@ import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.ser.jdk.JavaUtilCalendarSerializer;
 import tools.jackson.databind.ser.jdk.JavaUtilDateSerializer;
 
-/** Has Jackson hand over a bean's files, and the dates that it would write differently, for {@link Flattener}. */
+/** Has Jackson hand over a bean's files, and the values that it would write differently, for {@link Flattener}. */
 final class Embedders {
 
     private Embedders() {}
 
     static JacksonModule module(List<Class<?>> files) {
-        SimpleModule module = new SimpleModule("curfew-params");
+        SimpleModule module = new SimpleModule("curfew-params").setSerializerModifier(new Opaque.Finder());
         files.forEach(type -> module.addSerializer(type, new Embedder()));
         return module.addSerializer(Date.class, new UnlessFormatted(JavaUtilDateSerializer.instance))
                 .addSerializer(Calendar.class, new UnlessFormatted(JavaUtilCalendarSerializer.instance))

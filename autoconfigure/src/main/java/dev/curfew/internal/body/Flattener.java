@@ -90,6 +90,16 @@ public final class Flattener {
         return text;
     }
 
+    private static String opaqueText(Object value) {
+        String text = value.toString();
+        if (isDump(text, value.getClass())) {
+            throw new IllegalArgumentException("The type " + value.getClass().getName()
+                    + " has no properties and no text to send. Give it public getters, a @JsonValue or a toString()"
+                    + " of its own.");
+        }
+        return text;
+    }
+
     /** What {@code Object}, a record, Lombok or Kotlin prints is for debugging, and would make a wrong URL. */
     private static boolean isDump(String text, Class<?> type) {
         Matcher dump = DUMP.matcher(text);
@@ -110,7 +120,7 @@ public final class Flattener {
     /** The entries of a map, record or bean, without nulls. */
     public Map<String, Object> entries(Object mapOrBean) {
         if (!(tree(mapOrBean, 0) instanceof Map<?, ?> map)) {
-            throw new IllegalArgumentException("Parameters come from a map, record or bean, not from a "
+            throw new IllegalArgumentException("Parameters come from a map, record or bean with getters, not from a "
                     + mapOrBean.getClass().getName());
         }
         Map<String, Object> entries = new LinkedHashMap<>();
@@ -130,6 +140,8 @@ public final class Flattener {
             return value;
         } else if (value instanceof Optional<?> optional) {
             return tree(optional.orElse(null), depth);
+        } else if (value instanceof Opaque opaque) {
+            return depth == 0 && !opaque.hasFields() ? Map.of() : opaqueText(opaque.value());
         }
         Beans.checkDepth(depth);
         if (value instanceof Map<?, ?> map) {
