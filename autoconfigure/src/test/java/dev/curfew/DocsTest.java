@@ -39,6 +39,7 @@ class DocsTest extends Rig {
             import org.springframework.beans.factory.annotation.*; import org.springframework.context.annotation.*;
             import org.springframework.core.*; import org.springframework.core.annotation.*;
             import org.springframework.core.io.*; import org.springframework.http.*;
+            import org.springframework.data.domain.*; import org.springframework.data.web.*;
             import org.springframework.stereotype.*; import org.springframework.test.web.client.*;
             import org.springframework.web.bind.annotation.*; import org.springframework.web.client.*;
             import org.springframework.web.service.annotation.*; import org.springframework.web.service.registry.*;

@@ -24,6 +24,7 @@ import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.util.ClassUtils;
+import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.service.annotation.GetExchange;
 
 /** An application whose only dependency is the starter. */
@@ -35,8 +36,8 @@ class StarterAloneTest {
     record Book(int id, String title) {}
 
     interface Books {
-        @GetExchange("/books/7")
-        Book seventh();
+        @GetExchange("/books/{id}")
+        Book find(@PathVariable("id") int id);
     }
 
     @EnableAutoConfiguration
@@ -92,6 +93,7 @@ class StarterAloneTest {
                 "io.micrometer.core.instrument.MeterRegistry",
                 "io.micrometer.context.ContextSnapshot",
                 "jakarta.servlet.Filter",
+                "org.springframework.data.domain.Pageable",
                 "org.springframework.data.redis.core.RedisTemplate",
                 "org.springframework.security.core.Authentication",
                 "org.springframework.cloud.client.ServiceInstance",
@@ -117,12 +119,12 @@ class StarterAloneTest {
             Shop shop = application.getBean(Shop.class);
             CurfewClient catalog = shop.catalog();
 
-            assertThat(catalog.get("/books/7").fetch(Book.class)).isEqualTo(DUNE);
+            assertThat(catalog.get("/books/7").query(DUNE).fetch(Book.class)).isEqualTo(DUNE);
             assertThat(catalog.post("/books").body(DUNE).fetchAsync(Book.class).join())
                     .isEqualTo(DUNE);
             assertThat(catalog.restClient().get().uri("/books/7").retrieve().body(Book.class))
                     .isEqualTo(DUNE);
-            assertThat(shop.books().seventh()).isEqualTo(DUNE);
+            assertThat(shop.books().find(7)).isEqualTo(DUNE);
         }
     }
 

@@ -24,6 +24,7 @@ final class Embedders {
     static JacksonModule module(List<Class<?>> files) {
         SimpleModule module = new SimpleModule("curfew-params").setSerializerModifier(new Opaque.Finder());
         files.forEach(type -> module.addSerializer(type, new Embedder()));
+        Paging.TYPES.forEach(type -> module.addSerializer(type, new Embedder()));
         return module.addSerializer(Date.class, new UnlessFormatted(JavaUtilDateSerializer.instance))
                 .addSerializer(Calendar.class, new UnlessFormatted(JavaUtilCalendarSerializer.instance))
                 .addSerializer(OffsetTime.class, new UnlessFormatted(OffsetTimeSerializer.INSTANCE));

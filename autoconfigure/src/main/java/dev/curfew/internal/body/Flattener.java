@@ -64,6 +64,9 @@ public final class Flattener {
         String text = scalar(value);
         if (text != null) {
             return text;
+        } else if (Paging.covers(value.getClass())) {
+            throw new IllegalArgumentException("A " + value.getClass().getName() + " is not one value in a URL."
+                    + " Pass it to query(...), or as an interface's argument with no annotation.");
         }
         boolean container = value instanceof Optional<?>
                 || value instanceof Collection<?>
@@ -136,8 +139,10 @@ public final class Flattener {
         String text = value == null ? null : scalar(value);
         if (value == null || text != null) {
             return text;
-        } else if (isFile(value)) {
+        } else if (isFile(value) || value instanceof Repeated) {
             return value;
+        } else if (Paging.covers(value.getClass())) {
+            return depth == 0 ? Paging.entries(value) : Paging.value(value);
         } else if (value instanceof Optional<?> optional) {
             return tree(optional.orElse(null), depth);
         } else if (value instanceof Opaque opaque) {

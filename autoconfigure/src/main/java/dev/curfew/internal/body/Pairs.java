@@ -66,6 +66,8 @@ public final class Pairs {
                     child,
                     true,
                     out));
+        } else if (value instanceof Repeated repeated) {
+            repeated.forEach(each -> out.accept(name, each));
         } else if (value instanceof List<?> list) {
             writeList(name, list, nested, out);
         } else if (value != null) {

@@ -54,6 +54,7 @@ public final class Services {
         List<Class<?>> types = List.of(check(type));
         S service = prepare(HttpServiceProxyFactory.builder(), types, flattener, application)
                 .exchangeAdapter(new ServiceAdapter(client, types))
+                .customArgumentResolver(new PagingArguments())
                 .embeddedValueResolver(application::resolvePlaceholders)
                 .httpRequestValuesProcessor(ServiceAdapter.QUERY_ASIDE)
                 .build()
@@ -73,8 +74,9 @@ public final class Services {
         types.forEach(Services::checkResults);
         // Spring sets a group's adapter last, so only a decorator can replace it.
         prepare(proxies, types, flattener, application).exchangeAdapterDecorator(replaced -> {
-            // Not added sooner, since it must follow the processors of every other configurer.
-            proxies.httpRequestValuesProcessor(ServiceAdapter.QUERY_ASIDE);
+            // Not added sooner, since they must follow those of every other configurer.
+            proxies.customArgumentResolver(new PagingArguments())
+                    .httpRequestValuesProcessor(ServiceAdapter.QUERY_ASIDE);
             return new ServiceAdapter(client, types);
         });
     }
