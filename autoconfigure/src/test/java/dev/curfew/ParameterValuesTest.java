@@ -446,6 +446,13 @@ class ParameterValuesTest extends Rig {
     }
 
     @Test
+    void anArrayOfCharactersIsText() {
+        char[] word = "a,b".toCharArray();
+        Call call = client(server).get("/{v}", word).query("w", word).query(new Holder(word));
+        assertThat(sent(call)).isEqualTo("/a,b?w=a,b&v=a,b");
+    }
+
+    @Test
     void oneValueOfAMultiValueMapIsNoList() {
         CurfewClient api = client(server, "params.arrays=brackets");
         assertThat(sent(api.get("/").query(MultiValueMap.fromSingleValue(Map.of("v", "a")))))

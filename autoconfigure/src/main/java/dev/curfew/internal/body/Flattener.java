@@ -180,6 +180,8 @@ public final class Flattener {
                 || value instanceof Character
                 || value instanceof UUID) {
             return value.toString();
+        } else if (value instanceof char[] characters) {
+            return new String(characters);
         } else if (value instanceof Number number) {
             String text = number.toString();
             return text.contains("E") ? new BigDecimal(text).toPlainString() : text;
