@@ -44,6 +44,9 @@ public final class Converters {
     private record Wish(
             Type type, Class<?> actual, @Nullable String contentType) {}
 
+    /** Stands for any bean. */
+    private record Plain(int value) {}
+
     /** {@code headers} holds the content type that the converter is to assume, and {@code spares} what it writes into. */
     private record Choice(
             HttpMessageConverter<Object> converter,
@@ -97,7 +100,6 @@ public final class Converters {
 
     /** The class of the converter that writes objects as JSON, if it is not Jackson 3's and so takes no naming. */
     public Optional<String> otherJson() {
-        record Plain(int value) {}
         Object converter = writer(new Wish(Plain.class, Plain.class, null)).converter();
         return converter instanceof JacksonJsonHttpMessageConverter
                 ? Optional.empty()
@@ -207,7 +209,7 @@ public final class Converters {
 
     private Choice writer(Wish wish) {
         ResolvableType type = ResolvableType.forType(wish.type());
-        return find(
+        Choice choice = find(
                         type,
                         Candidates.forWriting(wish.contentType()),
                         (converter, mediaType) -> converter instanceof GenericHttpMessageConverter<?> generic
@@ -218,6 +220,10 @@ public final class Converters {
                 .orElseThrow(() -> new IllegalArgumentException("No message converter writes a "
                         + wish.actual().getName() + " as " + requireNonNullElse(wish.contentType(), "anything")
                         + ". Add one, set another Content-Type, or pass a String or byte[]."));
+        if (choice.converter().canWrite(Plain.class, choice.mediaType())) {
+            Holders.refuse(wish.actual());
+        }
+        return choice;
     }
 
     @SuppressWarnings("unchecked") // the converter has said that it takes the type

@@ -85,6 +85,9 @@ public final class Flattener {
     }
 
     private static String ownText(Object value) {
+        if (!isFile(value)) {
+            Holders.refuse(value.getClass());
+        }
         String text = value.toString();
         if (!(value instanceof Path || value instanceof File) && (isFile(value) || isDump(text, value.getClass()))) {
             throw new IllegalArgumentException("The type " + value.getClass().getName() + " has no text for a URL."
@@ -169,6 +172,7 @@ public final class Flattener {
                     .forEach(each -> children.add(tree(each, depth + 1)));
             return children;
         }
+        Holders.refuse(value.getClass());
         return tree(beans.properties(value, depth), depth);
     }
 
