@@ -142,7 +142,7 @@ public final class Flattener {
         String text = value == null ? null : scalar(value);
         if (value == null || text != null) {
             return text;
-        } else if (isFile(value) || value instanceof Repeated) {
+        } else if (isFile(value)) {
             return value;
         } else if (Paging.covers(value.getClass())) {
             return depth == 0 ? Paging.entries(value) : Paging.value(value);

@@ -73,16 +73,21 @@ public final class Paging {
         }
 
         private static String text(Sort.Order order) {
-            String subject = "The order by '" + Text.printable(order.getProperty()) + "'";
             if (order.getProperty().contains(",")) {
-                throw new IllegalArgumentException(subject + " has a comma, so a server would read it as several.");
+                throw refusal(order, "has a comma, so a server would read it as several.");
             } else if (order.getNullHandling() != Sort.NullHandling.NATIVE) {
-                throw new IllegalArgumentException(subject + " asks for " + order.getNullHandling()
-                        + ", which a sort parameter cannot say. Use nullsNative().");
+                throw refusal(
+                        order,
+                        "asks for " + order.getNullHandling()
+                                + ", which a sort parameter cannot say. Use nullsNative().");
             }
             return order.getProperty()
                     + (order.isAscending() ? ",asc" : ",desc")
                     + (order.isIgnoreCase() ? ",ignorecase" : "");
+        }
+
+        private static IllegalArgumentException refusal(Sort.Order order, String reason) {
+            return new IllegalArgumentException("The order by '" + Text.printable(order.getProperty()) + "' " + reason);
         }
     }
 }

@@ -52,18 +52,21 @@ final class DefaultCall implements Call {
 
     @Override
     public Call query(String name, @Nullable Object value) {
-        Object tree = client.core.flattener.tree(value);
-        draft.queryNames = with(draft.queryNames, requireNonNull(name, "name"));
-        if (tree != null) {
-            draft.query = with(draft.query, Map.entry(name, tree));
-        }
+        addQuery(name, client.core.flattener.tree(value));
         return this;
     }
 
     @Override
     public Call query(Object mapOrBean) {
-        client.core.flattener.entries(mapOrBean).forEach(this::query);
+        client.core.flattener.entries(mapOrBean).forEach(this::addQuery);
         return this;
+    }
+
+    private void addQuery(String name, @Nullable Object tree) {
+        draft.queryNames = with(draft.queryNames, requireNonNull(name, "name"));
+        if (tree != null) {
+            draft.query = with(draft.query, Map.entry(name, tree));
+        }
     }
 
     private static <T> List<T> with(List<T> list, T element) {
