@@ -186,9 +186,13 @@ public final class Flattener {
             return value.toString();
         } else if (value instanceof char[] characters) {
             return new String(characters);
+        } else if (value instanceof BigDecimal decimal) {
+            return decimal.toPlainString();
         } else if (value instanceof Number number) {
             String text = number.toString();
-            return text.contains("E") ? new BigDecimal(text).toPlainString() : text;
+            return text.contains("E")
+                    ? new BigDecimal(text).stripTrailingZeros().toPlainString()
+                    : text;
         } else if (value instanceof ZonedDateTime || value instanceof OffsetDateTime) {
             return DateTimeFormatter.ISO_OFFSET_DATE_TIME.format((TemporalAccessor) value);
         } else if (value instanceof LocalDateTime time) {
