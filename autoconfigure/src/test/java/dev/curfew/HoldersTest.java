@@ -15,25 +15,33 @@ import java.net.http.HttpRequest.BodyPublishers;
 import java.nio.channels.Channels;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.springframework.boot.http.converter.autoconfigure.ClientHttpMessageConvertersCustomizer;
+import org.springframework.core.ParameterizedTypeReference;
 import org.springframework.core.io.InputStreamSource;
+import org.springframework.http.HttpEntity;
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpInputMessage;
 import org.springframework.http.HttpOutputMessage;
 import org.springframework.http.MediaType;
+import org.springframework.http.ResponseEntity;
 import org.springframework.http.client.MultipartBodyBuilder;
 import org.springframework.http.converter.AbstractHttpMessageConverter;
 import org.springframework.util.FileCopyUtils;
 import org.springframework.web.servlet.mvc.method.annotation.StreamingResponseBody;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** What only holds the content that the caller means is not sent in its place. */
+/** What only holds the content that the caller means is neither sent nor bound in its place. */
 class HoldersTest extends Rig {
 
     private final Server server = okServer();
@@ -77,6 +85,34 @@ class HoldersTest extends Rig {
 
         assertThat(failure(IllegalArgumentException.class, api.put("/").body(found)))
                 .hasMessageContaining("its body");
+    }
+
+    static Stream<Arguments> results() {
+        return Stream.of(
+                arguments(new ParameterizedTypeReference<ResponseEntity<Book>>() {}, "send(...)"),
+                arguments(new ParameterizedTypeReference<Response<Book>>() {}, "send(...)"),
+                arguments(ParameterizedTypeReference.forType(HttpEntity.class), "send(...)"),
+                arguments(ParameterizedTypeReference.forType(RawResponse.class), "send(...)"),
+                arguments(ParameterizedTypeReference.forType(HttpHeaders.class), "send().headers()"),
+                arguments(new ParameterizedTypeReference<CompletableFuture<Book>>() {}, "fetchAsync(...)"),
+                arguments(new ParameterizedTypeReference<CompletionStage<Book>>() {}, "fetchAsync(...)"),
+                arguments(new ParameterizedTypeReference<Future<Book>>() {}, "fetchAsync(...)"),
+                arguments(new ParameterizedTypeReference<Mono<Book>>() {}, "fetchAsync(...)"),
+                arguments(new ParameterizedTypeReference<Flux<Book>>() {}, "fetchAsync(...)"));
+    }
+
+    @ParameterizedTest
+    @MethodSource("results")
+    void norIsABodyBoundToIt(ParameterizedTypeReference<?> type, String advice) {
+        Call order = client(server).post("/").body(DUNE);
+
+        Stream.<ThrowingCallable>of(
+                        () -> order.fetch(type), () -> order.fetchAsync(type).join())
+                .forEach(sending -> assertThatIllegalArgumentException()
+                        .isThrownBy(sending)
+                        .withMessageContainingAll(type.getType().getTypeName(), advice));
+
+        assertThat(server.count()).isZero();
     }
 
     private static final class Readers extends AbstractHttpMessageConverter<Reader> {

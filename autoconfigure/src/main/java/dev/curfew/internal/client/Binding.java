@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.curfew.Phase;
 import dev.curfew.RawResponse;
 import dev.curfew.internal.body.Decoder;
+import dev.curfew.internal.body.ResultTypes;
 import dev.curfew.internal.call.CallOptions;
 import dev.curfew.internal.settings.ClientSettings;
 import java.lang.reflect.Type;
@@ -18,7 +19,7 @@ final class Binding<T> implements Reader<T> {
     private final boolean needed;
 
     Binding(Type type, ClientSettings settings, boolean skipEnvelope) {
-        this.type = requireNonNull(type, "type");
+        this.type = ResultTypes.checked(requireNonNull(type, "type"));
         this.unwrap = settings.envelope().enabled() && !skipEnvelope;
         this.needed = !Decoder.isVoid(type)
                 || unwrap
