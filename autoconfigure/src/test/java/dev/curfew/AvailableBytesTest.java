@@ -5,20 +5,19 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.curfew.support.Gzip;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.zip.GZIPInputStream;
-import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.client.ClientHttpRequestInterceptor;
 import org.springframework.http.client.ClientHttpResponse;
-import org.springframework.util.FileCopyUtils;
 
 /** What a streamed body says can be read without waiting. */
 class AvailableBytesTest extends Rig {
@@ -31,12 +30,6 @@ class AvailableBytesTest extends Rig {
             request.write("HTTP/1.1 200 OK\r\n" + rest);
             request.hang();
         });
-    }
-
-    private static byte[] gzip(String plain) throws IOException {
-        ByteArrayOutputStream out = new ByteArrayOutputStream();
-        FileCopyUtils.copy(plain.getBytes(UTF_8), new GZIPOutputStream(out));
-        return out.toByteArray();
     }
 
     private static void assertCountsDown(InputStream body) throws IOException {
@@ -106,7 +99,7 @@ class AvailableBytesTest extends Rig {
 
     @Test
     void encodedBytesDoNotCount() throws IOException {
-        String header = new String(gzip("hello"), 0, 10, ISO_8859_1);
+        String header = new String(Gzip.of("hello".getBytes(UTF_8)), 0, 10, ISO_8859_1);
         try (InputStream body =
                 client(sending("Content-Encoding: gzip\r\nContent-Length: 99\r\n\r\n" + header)).get("/").stream()
                         .body()) {
@@ -117,10 +110,10 @@ class AvailableBytesTest extends Rig {
     /** On JDK 17, it looks for another member only if it is told that bytes are available. */
     @Test
     void theCallersOwnGzipStreamFindsEveryMember() throws IOException {
-        byte[] first = gzip("one, ");
+        byte[] first = Gzip.of("one, ".getBytes(UTF_8));
         ByteArrayOutputStream file = new ByteArrayOutputStream();
         file.write(first);
-        file.write(gzip("two"));
+        file.write(Gzip.of("two".getBytes(UTF_8)));
         CurfewClient api = client(sending("Content-Length: " + file.size() + "\r\n\r\n" + file.toString(ISO_8859_1)));
         try (InputStream body = new GZIPInputStream(api.get("/").stream().body(), first.length - 10)) {
             assertThat(body).hasContent("one, two");

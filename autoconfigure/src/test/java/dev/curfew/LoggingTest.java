@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
 import dev.curfew.auth.Token;
+import dev.curfew.support.Gzip;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
@@ -148,6 +149,24 @@ class LoggingTest extends Rig {
                 .get("/")
                 .fetch(String.class);
         assertThat(output).contains("body of 6 bytes").doesNotContain("MARKER");
+    }
+
+    @Test
+    void aCompressedBodyIsOnlyCounted(CapturedOutput output) {
+        byte[] packed = Gzip.of(BOOK.getBytes(UTF_8));
+        Server server = server(
+                request -> request.reply(200, packed, "Content-Type: application/json", "Content-Encoding: gzip"));
+
+        client(server, "logging.level=body", "decompress=false")
+                .post("/")
+                .header("Content-Type", "application/json")
+                .header("Content-Encoding", "gzip")
+                .body(packed)
+                .fetch(byte[].class);
+
+        assertThat(output.getOut().lines())
+                .filteredOn(line -> line.endsWith("body of " + packed.length + " bytes"))
+                .hasSize(2);
     }
 
     @ParameterizedTest

@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import com.github.luben.zstd.Zstd;
 import dev.curfew.support.DamagedAnswer;
+import dev.curfew.support.Gzip;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.ByteArrayOutputStream;
@@ -28,7 +29,6 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import java.util.zip.Deflater;
 import java.util.zip.DeflaterOutputStream;
-import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -50,12 +50,6 @@ class ResponseBodiesTest extends Rig {
         return client(server(request -> request.reply(200, body, headers))).get("/");
     }
 
-    private static byte[] gzip(byte[] plain) throws IOException {
-        ByteArrayOutputStream out = new ByteArrayOutputStream();
-        FileCopyUtils.copy(plain, new GZIPOutputStream(out));
-        return out.toByteArray();
-    }
-
     private static byte[] deflate(boolean raw) throws IOException {
         ByteArrayOutputStream out = new ByteArrayOutputStream();
         FileCopyUtils.copy(JSON, new DeflaterOutputStream(out, new Deflater(6, raw)));
@@ -64,11 +58,11 @@ class ResponseBodiesTest extends Rig {
 
     static Stream<Arguments> codings() throws IOException {
         return Stream.of(
-                Arguments.of("gzip", gzip(JSON)),
-                Arguments.of("X-GZIP", gzip(JSON)),
+                Arguments.of("gzip", Gzip.of(JSON)),
+                Arguments.of("X-GZIP", Gzip.of(JSON)),
                 Arguments.of("deflate", deflate(false)),
                 Arguments.of("deflate", deflate(true)),
-                Arguments.of("gzip, gzip", gzip(gzip(JSON))),
+                Arguments.of("gzip, gzip", Gzip.of(Gzip.of(JSON))),
                 Arguments.of("br", DamagedAnswer.brotli(JSON)),
                 Arguments.of("zstd", Zstd.compress(JSON)),
                 Arguments.of("identity", JSON),
@@ -93,7 +87,7 @@ class ResponseBodiesTest extends Rig {
 
     @Test
     void everyMemberOfAGzipIsReadAndTheConnectionIsReused() throws IOException {
-        String member = new String(gzip(JSON), ISO_8859_1);
+        String member = new String(Gzip.of(JSON), ISO_8859_1);
         Server server = server(request -> {
             request.head(200, "Content-Encoding: gzip");
             request.chunk(member);
@@ -175,7 +169,7 @@ class ResponseBodiesTest extends Rig {
 
     @Test
     void aResponseThatIsTooLargeEndsAtOnce() throws IOException {
-        byte[] bomb = gzip(new byte[5_000_000]);
+        byte[] bomb = Gzip.of(new byte[5_000_000]);
         Server server = server(request -> {
             switch (request.target()) {
                 case "/declared" -> {

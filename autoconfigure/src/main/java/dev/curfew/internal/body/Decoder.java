@@ -9,6 +9,7 @@ import dev.curfew.EnvelopeException;
 import dev.curfew.InvalidResponseException;
 import dev.curfew.RawResponse;
 import dev.curfew.internal.call.CallState;
+import dev.curfew.internal.http.ContentEncoding;
 import dev.curfew.internal.http.Streams;
 import dev.curfew.internal.http.Text;
 import dev.curfew.internal.settings.EnvelopeSettings;
@@ -63,13 +64,12 @@ public final class Decoder {
         Envelope envelope = Envelope.of(shaped, envelopes);
         String code = envelope.code();
         if (code == null) {
-            throw new InvalidResponseException(
+            throw invalid(
                     call.info(),
                     "its body has no envelope code at " + envelopes.code()
                             + ". Check envelope.code, or use skipEnvelope().",
                     null,
-                    shaped,
-                    binder(shaped, call.info()));
+                    shaped);
         }
         if (!envelope.isSuccess()) {
             throw new EnvelopeException(call.info(), code, envelope.message(), shaped, binder(shaped, call.info()));
@@ -105,8 +105,17 @@ public final class Decoder {
                     ? "its body is not text in its charset. Fetch it as byte[]."
                     : "its body (" + requireNonNullElse(headers.getFirst(HttpHeaders.CONTENT_TYPE), "no content type")
                             + ") does not convert to " + type.getTypeName() + ". See the cause, and bodyAsString().";
-            throw new InvalidResponseException(call.get(), problem, e, response, binder(response, call.get()));
+            throw invalid(call.get(), problem, e, response);
         }
+    }
+
+    private InvalidResponseException invalid(
+            CallInfo call, String problem, @Nullable Exception cause, RawResponse response) {
+        List<String> codings = ContentEncoding.of(response.headers());
+        String why = codings.isEmpty()
+                ? ""
+                : " It is still coded as " + String.join(", ", codings) + ", since decompress is off or it is a range.";
+        return new InvalidResponseException(call, problem + why, cause, response, binder(response, call));
     }
 
     private static boolean isResource(Type type) {

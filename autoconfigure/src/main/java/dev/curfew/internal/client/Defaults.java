@@ -56,7 +56,7 @@ final class Defaults implements CurfewClient.Overrides {
                 Durations.nanos(settings.connectTimeout()),
                 settings.socketTimeout() == null ? -1 : Durations.nanos(settings.socketTimeout())));
         defaults.headers.put(HttpHeaders.ACCEPT, "application/json, text/plain, */*");
-        defaults.headers.put(HttpHeaders.ACCEPT_ENCODING, Codings.ACCEPTED);
+        defaults.headers.put(HttpHeaders.ACCEPT_ENCODING, settings.decompress() ? Codings.ACCEPTED : Codings.NONE);
         defaults.headers.put(HttpHeaders.USER_AGENT, USER_AGENT);
         defaults.headers.putAll(settings.headers());
         settings.methodHeaders()

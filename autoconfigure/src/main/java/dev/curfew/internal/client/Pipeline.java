@@ -83,7 +83,7 @@ final class Pipeline {
                 settings.logging().level() == ClientSettings.Level.NONE
                         ? null
                         : new LoggingStep(client, settings.logging()));
-        steps.add(new TransferStep(settings.maxRequestSize()));
+        steps.add(new TransferStep(settings.maxRequestSize(), settings.decompress()));
         steps.add(parts.cache);
 
         return steps.stream().filter(Objects::nonNull).toList();

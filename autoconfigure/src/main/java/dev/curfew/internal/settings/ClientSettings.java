@@ -23,6 +23,7 @@ import org.springframework.util.unit.DataSize;
  * @param deadlineHeader Header in which each attempt tells the server how many milliseconds remain.
  * @param maxResponseSize Largest response body after decompression. It spares streams and downloads. 0 means no limit.
  * @param maxRequestSize Largest request body. 0 means no limit.
+ * @param decompress Whether compressed responses are asked for and decoded. False hands over a body as it was sent.
  * @param maxRedirects Most redirects to follow. 0 hands back the 3xx as a status.
  * @param allowInsecureRedirects Whether to follow a redirect from https to http.
  * @param allowAbsoluteUrls Whether a call may go to another origin than that of base-url. It goes without credentials.
@@ -46,6 +47,7 @@ public record ClientSettings(
         @NestedConfigurationProperty @DefaultValue PoolSettings pool,
         @DefaultValue("32MB") DataSize maxResponseSize,
         @DefaultValue("0") DataSize maxRequestSize,
+        @DefaultValue("true") boolean decompress,
         @DefaultValue("5") int maxRedirects,
         @DefaultValue("false") boolean allowInsecureRedirects,
         @DefaultValue("false") boolean allowAbsoluteUrls,

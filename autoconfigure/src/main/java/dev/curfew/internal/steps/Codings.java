@@ -6,17 +6,13 @@ import dev.curfew.internal.http.Streams;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PushbackInputStream;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
-import java.util.Set;
 import java.util.function.Function;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.Inflater;
 import java.util.zip.InflaterInputStream;
 import org.brotli.dec.BrotliInputStream;
 import org.jspecify.annotations.Nullable;
-import org.springframework.http.HttpHeaders;
 import org.springframework.util.ClassUtils;
 
 /** Undoes {@code Content-Encoding}, as tolerantly as a browser, except that a body which is cut short fails. */
@@ -30,41 +26,13 @@ public final class Codings {
     /** The default {@code Accept-Encoding}. */
     public static final String ACCEPTED = "gzip, deflate" + (BROTLI ? ", br" : "") + (ZSTD ? ", zstd" : "");
 
-    /** Codings that change the bytes. Anything else in the header, such as "none" or "UTF-8", is a server's mistake. */
-    private static final Set<String> REAL = Set.of(
-            "gzip",
-            "x-gzip",
-            "deflate",
-            "br",
-            "zstd",
-            "compress",
-            "x-compress",
-            "bzip2",
-            "xz",
-            "lzma",
-            "lz4",
-            "snappy",
-            "dcb",
-            "dcz",
-            "aes128gcm");
+    /** The {@code Accept-Encoding} that asks for a plain body. */
+    public static final String NONE = "identity";
 
     private static final int MAX_CODINGS = 5;
     private static final int BUFFER = 8192;
 
     private Codings() {}
-
-    /** The codings in the order that they were applied. */
-    static List<String> of(HttpHeaders headers) {
-        List<String> values = headers.get(HttpHeaders.CONTENT_ENCODING);
-        return values == null
-                ? List.of()
-                : Arrays.stream(String.join(",", values)
-                                .toLowerCase(Locale.ROOT)
-                                .split(","))
-                        .map(String::strip)
-                        .filter(REAL::contains)
-                        .toList();
-    }
 
     /** Reads nothing until it is read itself. */
     static InputStream decode(

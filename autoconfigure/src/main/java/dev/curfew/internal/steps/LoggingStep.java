@@ -9,6 +9,7 @@ import dev.curfew.Request;
 import dev.curfew.RequestBody;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
+import dev.curfew.internal.http.ContentEncoding;
 import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.Secrets;
 import dev.curfew.internal.http.Text;
@@ -139,7 +140,10 @@ public final class LoggingStep implements Step {
         public void end(boolean whole) {
             String type = headers.getFirst(HttpHeaders.CONTENT_TYPE);
             if (bytes > 0) {
-                String text = type != null && SHOWN_TYPE.matcher(type).lookingAt()
+                boolean shown = type != null
+                        && SHOWN_TYPE.matcher(type).lookingAt()
+                        && ContentEncoding.of(headers).isEmpty();
+                String text = shown
                         ? ": " + Text.printable(Secrets.maskBody(Text.decodeLeniently(start.toByteArray(), headers)))
                                 + (whole && bytes == start.size() ? "" : "...")
                         : "";

@@ -1,5 +1,7 @@
 package dev.curfew.internal.steps;
 
+import static org.springframework.util.StringUtils.startsWithIgnoreCase;
+
 import dev.curfew.InvalidResponseException;
 import dev.curfew.Progress;
 import dev.curfew.RawResponse;
@@ -10,6 +12,7 @@ import dev.curfew.internal.call.Abortable;
 import dev.curfew.internal.call.CallOptions;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
+import dev.curfew.internal.http.ContentEncoding;
 import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.Streams;
 import java.io.InputStream;
@@ -24,19 +27,16 @@ import org.springframework.util.unit.DataSize;
 public final class TransferStep implements Step {
 
     private final long maxRequestBytes;
+    private final boolean decompress;
 
-    public TransferStep(DataSize maxRequestSize) {
+    public TransferStep(DataSize maxRequestSize, boolean decompress) {
         this.maxRequestBytes = maxRequestSize.toBytes();
+        this.decompress = decompress;
     }
 
     @Override
     public RawResponse run(Request request, Scope scope, Next next) {
-        Request sent = request;
-        // A slice of a compressed body cannot be decoded.
-        if (request.header(HttpHeaders.RANGE) != null
-                && Codings.ACCEPTED.equals(request.header(HttpHeaders.ACCEPT_ENCODING))) {
-            sent = sent.withHeader(HttpHeaders.ACCEPT_ENCODING, "identity");
-        }
+        Request sent = AsSent.withPlainRange(request);
         RequestBody body = request.body();
         if (body != null && (maxRequestBytes > 0 || scope.options().onUpload() != null)) {
             checkRequest(body.contentLength(), scope);
@@ -64,12 +64,12 @@ public final class TransferStep implements Step {
                 () -> new Meter(scope.options().onUpload(), body.contentLength(), bytes -> checkRequest(bytes, scope)));
     }
 
-    private static RawResponse receive(RawResponse response, Scope scope) {
+    private RawResponse receive(RawResponse response, Scope scope) {
         CallOptions options = scope.options();
         boolean success = response.status() / 100 == 2;
         long limit = options.maxResponseBytes();
         Consumer<Progress> listener = success ? options.onDownload() : null;
-        List<String> codings = Codings.of(response.headers());
+        List<String> codings = decompress && !isSlice(response) ? ContentEncoding.of(response.headers()) : List.of();
         if (codings.isEmpty()
                 && listener == null
                 && (limit == 0 || (response.isBuffered() && response.bodyAsBytes().length <= limit))) {
@@ -109,6 +109,14 @@ public final class TransferStep implements Step {
                     .withHeader(HttpHeaders.CONTENT_LENGTH, null);
         }
         return result.withBody(limit == 0 ? body : new TappedStream(body, new Meter(null, -1, check)));
+    }
+
+    /** A range counts the bytes of the coded form (RFC 9110, section 14.1.2). Some APIs answer 206 with a page of items. */
+    private static boolean isSlice(RawResponse response) {
+        HttpHeaders headers = response.headers();
+        return response.status() == 206
+                && (startsWithIgnoreCase(headers.getFirst(HttpHeaders.CONTENT_RANGE), "bytes")
+                        || startsWithIgnoreCase(headers.getFirst(HttpHeaders.CONTENT_TYPE), "multipart/byteranges"));
     }
 
     private static void abort(InputStream body) {
