@@ -11,6 +11,7 @@ import dev.curfew.internal.settings.ClientSettings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 
 /** Sends and keeps cookies on every hop, and echoes the XSRF cookie to the client's own origin. */
@@ -35,7 +36,7 @@ public final class CookieStep implements Step {
         List<String> pairs = new ArrayList<>();
         request.forEachHeader((name, value) -> {
             if (name.equalsIgnoreCase(HttpHeaders.COOKIE)) {
-                pairs.addAll(List.of(value.split(";\\s*")));
+                pairs.addAll(pairsIn(value));
             }
         });
         List<String> ownNames =
@@ -52,7 +53,13 @@ public final class CookieStep implements Step {
                 result = result.withHeader(settings.xsrfHeader(), tokenIn(cookie.getValue()));
             }
         }
-        return pairs.isEmpty() ? result : result.withHeader(HttpHeaders.COOKIE, String.join("; ", pairs));
+        // One line that gains nothing stays as it was written, since it may be signed.
+        boolean unchanged = pairs.equals(pairsIn(request.header(HttpHeaders.COOKIE)));
+        return unchanged ? result : result.withHeader(HttpHeaders.COOKIE, String.join("; ", pairs));
+    }
+
+    private static List<String> pairsIn(@Nullable String line) {
+        return line == null ? List.of() : List.of(line.split(";\\s*"));
     }
 
     /** A server compares the header with the value that it had before it quoted or encoded it for the cookie. */

@@ -1,0 +1,83 @@
+package dev.curfew;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Named.named;
+
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Named;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** A signature holds only if the server gets what the signer saw. */
+class SigningTest extends Rig {
+
+    private final Server server = okServer();
+    private final List<String> signed = new ArrayList<>();
+    private String signedUrl;
+
+    private final Interceptor signer = Interceptor.perAttempt((request, chain) -> {
+        request.forEachHeader((name, value) -> signed.add(name + ": " + value));
+        signedUrl = request.uri().toString();
+        return chain.proceed(request);
+    });
+
+    private static Named<Function<CurfewClient, Call>> call(String name, Function<CurfewClient, Call> call) {
+        return named(name, call);
+    }
+
+    static Stream<Named<Function<CurfewClient, Call>>> calls() {
+        return Stream.of(
+                call("odd text", api -> api.get("/{key}", "a b+ü/*").query("q", "a b+&ü")),
+                call("JSON", api -> api.post("/").body(DUNE)),
+                call("multipart", api -> api.post("/").multipart(Map.of("file", new byte[3]))),
+                call("a range", api -> api.get("/").header("Range", "bytes=5-9")),
+                call("own cookies", api -> api.get("/").header("Cookie", "a=1;b=2")),
+                call("Expect", api -> api.put("/").body("Dune").header("Expect", "100-continue")),
+                call("chunks", api -> api.put("/").body("Dune").header("Transfer-Encoding", "chunked")),
+                call("a wrong length", api -> api.put("/").body("Düne").header("Content-Length", "4")),
+                call("a length and no body", api -> api.get("/").header("Content-Length", "0")));
+    }
+
+    @ParameterizedTest
+    @MethodSource("calls")
+    void allThatASignerSeesIsSentAsItSawIt(Function<CurfewClient, Call> call) {
+        CurfewClient api = client(server, "cookies.enabled=true", "cache.enabled=true", "deadline-header=X-Left");
+        api.intercept(signer);
+
+        call.apply(api).fetch(Book.class);
+
+        assertThat(server.last().headerLines()).containsAll(signed);
+        assertThat(server.url() + server.last().target()).isEqualTo(signedUrl);
+    }
+
+    @Test
+    void soIsWhatAnEarlierInterceptorAdds() {
+        CurfewClient api = client(server);
+        api.intercept(
+                Interceptor.perAttempt((request, chain) -> chain.proceed(request.withHeader("Range", "bytes=5-"))));
+        api.intercept(signer);
+
+        api.get("/").send();
+
+        assertThat(signed).contains("Range: bytes=5-", "Accept-Encoding: identity");
+        assertThat(server.last().headerLines()).containsAll(signed);
+    }
+
+    @Test
+    void aLengthThatIsRightCanBeSigned() {
+        CurfewClient api = client(server);
+        api.intercept(signer);
+
+        api.put("/").body("Dune").header("Content-Length", "4").send();
+
+        assertThat(signed).contains("Content-Length: 4");
+        assertThat(server.last().headerLines()).containsAll(signed);
+    }
+}
