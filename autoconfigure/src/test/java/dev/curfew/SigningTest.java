@@ -14,6 +14,7 @@ import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.springframework.http.client.ClientHttpRequestInterceptor;
 
 /** A signature holds only if the server gets what the signer saw. */
 class SigningTest extends Rig {
@@ -55,6 +56,19 @@ class SigningTest extends Rig {
 
         assertThat(server.last().headerLines()).containsAll(signed);
         assertThat(server.url() + server.last().target()).isEqualTo(signedUrl);
+    }
+
+    @ParameterizedTest
+    @MethodSource("calls")
+    void soIsAllThatASpringInterceptorSees(Function<CurfewClient, Call> call) {
+        bean("signer", ClientHttpRequestInterceptor.class, (request, body, execution) -> {
+            request.getHeaders().forEach((name, values) -> values.forEach(value -> signed.add(name + ": " + value)));
+            return execution.execute(request, body);
+        });
+
+        call.apply(client(server, "interceptors=signer")).fetch(Book.class);
+
+        assertThat(server.last().headerLines()).containsAll(signed);
     }
 
     @Test

@@ -39,7 +39,7 @@ public final class InterceptorStep implements Step {
         Rest rest = new Rest(scope, next);
         RawResponse response;
         try {
-            response = interceptor.intercept(runsPerAttempt() ? AsSent.of(request) : request, rest);
+            response = interceptor.intercept(AsSent.of(request), rest);
         } catch (Throwable e) {
             rest.closeLast();
             throw e;
