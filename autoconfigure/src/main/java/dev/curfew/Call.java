@@ -19,7 +19,10 @@ import org.springframework.util.unit.DataSize;
  */
 public interface Call {
 
-    /** Sets a header in place of any default or earlier value. Null removes it. */
+    /**
+     * Sets a header in place of any default or earlier value. Null removes those; a body then gets the
+     * {@code Content-Type} that suits it.
+     */
     Call header(String name, @Nullable String value);
 
     /**

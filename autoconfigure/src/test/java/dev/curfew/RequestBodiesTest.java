@@ -49,6 +49,20 @@ class RequestBodiesTest extends Rig {
     Path directory;
 
     @Test
+    void withTheDefaultTypeRemovedABodyGetsItsOwnUnlessAnInterceptorRemovesThatToo() {
+        CurfewClient api = client(server, "headers.Content-Type=application/json");
+        Call upload = api.put("/").header("Content-Type", null).body(new byte[3]);
+
+        upload.send();
+        api.intercept((request, chain) -> chain.proceed(request.withHeader("Content-Type", null)));
+        upload.send();
+
+        assertThat(server.requests())
+                .extracting(request -> request.header("Content-Type"))
+                .containsExactly("application/octet-stream", null);
+    }
+
+    @Test
     void aFormIsWrittenInTheCharsetThatItDeclares() {
         Server forms = okServer();
         Call call = client(forms).post("/").header("Content-Type", "application/x-www-form-urlencoded; charset=GBK");
