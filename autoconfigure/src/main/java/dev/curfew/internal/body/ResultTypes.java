@@ -17,27 +17,17 @@ public final class ResultTypes {
 
     private static final String SEND = "Name the body's type: send(...) gives it with the status and headers.";
     private static final String ASYNC = "Name the body's type: fetchAsync(...) gives it in a future.";
-    private static final Map<String, String> ADVICE = Map.of(
-            Response.class.getName(),
-            SEND,
-            RawResponse.class.getName(),
-            SEND,
-            HttpEntity.class.getName(),
-            SEND,
-            ResponseEntity.class.getName(),
-            SEND,
-            HttpHeaders.class.getName(),
-            "Use send().headers(), or bind a Map.",
-            Future.class.getName(),
-            ASYNC,
-            CompletionStage.class.getName(),
-            ASYNC,
-            CompletableFuture.class.getName(),
-            ASYNC,
-            "reactor.core.publisher.Mono",
-            ASYNC,
-            "reactor.core.publisher.Flux",
-            ASYNC);
+    private static final Map<String, String> ADVICE = Map.ofEntries(
+            Map.entry(Response.class.getName(), SEND),
+            Map.entry(RawResponse.class.getName(), SEND),
+            Map.entry(HttpEntity.class.getName(), SEND),
+            Map.entry(ResponseEntity.class.getName(), SEND),
+            Map.entry(HttpHeaders.class.getName(), "Use send().headers(), or bind a Map."),
+            Map.entry(Future.class.getName(), ASYNC),
+            Map.entry(CompletionStage.class.getName(), ASYNC),
+            Map.entry(CompletableFuture.class.getName(), ASYNC),
+            Map.entry("reactor.core.publisher.Mono", ASYNC),
+            Map.entry("reactor.core.publisher.Flux", ASYNC));
 
     private ResultTypes() {}
 
