@@ -135,6 +135,12 @@ class LoggingTest extends Rig {
                 .doesNotContain("body of");
     }
 
+    private static void assertLoggedBothWays(CapturedOutput output, String ending) {
+        assertThat(output.getOut().lines())
+                .filteredOn(line -> line.endsWith(ending))
+                .hasSize(2);
+    }
+
     private void echo(String type, String body) {
         client(server(request -> request.reply(200, body, "Content-Type: " + type)), "logging.level=body")
                 .post("/")
@@ -164,9 +170,7 @@ class LoggingTest extends Rig {
                 .body(packed)
                 .fetch(byte[].class);
 
-        assertThat(output.getOut().lines())
-                .filteredOn(line -> line.endsWith("body of " + packed.length + " bytes"))
-                .hasSize(2);
+        assertLoggedBothWays(output, "body of " + packed.length + " bytes");
     }
 
     @ParameterizedTest
@@ -184,9 +188,7 @@ class LoggingTest extends Rig {
             })
     void aBodyWhoseSecretsCannotBeFoundIsOnlyCounted(String type, CapturedOutput output) {
         echo(type, "password: MARKER");
-        assertThat(output.getOut().lines())
-                .filteredOn(line -> line.endsWith("body of 16 bytes"))
-                .hasSize(2);
+        assertLoggedBothWays(output, "body of 16 bytes");
         assertThat(output).doesNotContain("MARKER");
     }
 
@@ -206,9 +208,7 @@ class LoggingTest extends Rig {
             })
     void aTextBodyIsShownBothWays(String type, CapturedOutput output) {
         echo(type, "shown");
-        assertThat(output.getOut().lines())
-                .filteredOn(line -> line.endsWith("bytes: shown"))
-                .hasSize(2);
+        assertLoggedBothWays(output, "bytes: shown");
     }
 
     @Test

@@ -29,21 +29,22 @@ class SigningTest extends Rig {
         return chain.proceed(request);
     });
 
-    private static Named<Function<CurfewClient, Call>> call(String name, Function<CurfewClient, Call> call) {
-        return named(name, call);
+    private void assertSentAsSigned() {
+        assertThat(signed).isNotEmpty();
+        assertThat(server.last().headerLines()).containsAll(signed);
     }
 
     static Stream<Named<Function<CurfewClient, Call>>> calls() {
         return Stream.of(
-                call("odd text", api -> api.get("/{key}", "a b+ü/*").query("q", "a b+&ü")),
-                call("JSON", api -> api.post("/").body(DUNE)),
-                call("multipart", api -> api.post("/").multipart(Map.of("file", new byte[3]))),
-                call("a range", api -> api.get("/").header("Range", "bytes=5-9")),
-                call("own cookies", api -> api.get("/").header("Cookie", "a=1;b=2")),
-                call("Expect", api -> api.put("/").body("Dune").header("Expect", "100-continue")),
-                call("chunks", api -> api.put("/").body("Dune").header("Transfer-Encoding", "chunked")),
-                call("a wrong length", api -> api.put("/").body("Düne").header("Content-Length", "4")),
-                call("a length and no body", api -> api.get("/").header("Content-Length", "0")));
+                named("odd text", api -> api.get("/{key}", "a b+ü/*").query("q", "a b+&ü")),
+                named("JSON", api -> api.post("/").body(DUNE)),
+                named("multipart", api -> api.post("/").multipart(Map.of("file", new byte[3]))),
+                named("a range", api -> api.get("/").header("Range", "bytes=5-9")),
+                named("own cookies", api -> api.get("/").header("Cookie", "a=1;b=2")),
+                named("Expect", api -> api.put("/").body("Dune").header("Expect", "100-continue")),
+                named("chunks", api -> api.put("/").body("Dune").header("Transfer-Encoding", "chunked")),
+                named("a wrong length", api -> api.put("/").body("Düne").header("Content-Length", "4")),
+                named("a length and no body", api -> api.get("/").header("Content-Length", "0")));
     }
 
     @ParameterizedTest
@@ -54,7 +55,7 @@ class SigningTest extends Rig {
 
         call.apply(api).fetch(Book.class);
 
-        assertThat(server.last().headerLines()).containsAll(signed);
+        assertSentAsSigned();
         assertThat(server.url() + server.last().target()).isEqualTo(signedUrl);
     }
 
@@ -68,7 +69,7 @@ class SigningTest extends Rig {
 
         call.apply(client(server, "interceptors=signer")).fetch(Book.class);
 
-        assertThat(server.last().headerLines()).containsAll(signed);
+        assertSentAsSigned();
     }
 
     @Test
@@ -81,7 +82,7 @@ class SigningTest extends Rig {
         api.get("/").send();
 
         assertThat(signed).contains("Range: bytes=5-", "Accept-Encoding: identity");
-        assertThat(server.last().headerLines()).containsAll(signed);
+        assertSentAsSigned();
     }
 
     @Test
@@ -92,6 +93,6 @@ class SigningTest extends Rig {
         api.put("/").body("Dune").header("Content-Length", "4").send();
 
         assertThat(signed).contains("Content-Length: 4");
-        assertThat(server.last().headerLines()).containsAll(signed);
+        assertSentAsSigned();
     }
 }
