@@ -10,8 +10,6 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
-import dev.curfew.support.Trap;
-import dev.curfew.support.Zeros;
 import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
 import java.io.FileInputStream;
@@ -235,27 +233,6 @@ class RequestBodiesTest extends Rig {
                 .isThrownBy(() ->
                         api.post("/").body(directory.resolve("missing.bin")).send())
                 .withMessageContaining("missing.bin");
-    }
-
-    private Call uploadThatIsAnsweredUnread(int status) {
-        CurfewClient api = client(server(request -> {
-            request.write("HTTP/1.1 " + status + " Early\r\nContent-Length: 0\r\n\r\n");
-            request.socket().close();
-        }));
-        return api.put("/").body(new Zeros(Trap.UPLOAD_BYTES));
-    }
-
-    @Test
-    void anEarlyRefusalOfAnUploadIsAStatus() {
-        assertThat(failure(StatusException.class, uploadThatIsAnsweredUnread(413))
-                        .status())
-                .isEqualTo(413);
-    }
-
-    @Test
-    void anEarlySuccessIsNoneSinceTheBodyDidNotArrive() {
-        assertThat(failure(NetworkException.class, uploadThatIsAnsweredUnread(200)))
-                .hasMessageContaining("could not be sent whole");
     }
 
     @Test

@@ -135,7 +135,7 @@ public final class Workers implements AutoCloseable {
         return async;
     }
 
-    /** For hedges, shared exchanges and refreshes. It has no bound, because each of those has its own. */
+    /** For hedges, shared exchanges, refreshes and early answers. It has no bound, because each of those has its own. */
     public Executor helpers() {
         return helpers;
     }

@@ -13,6 +13,7 @@ import java.util.function.BooleanSupplier;
 import javax.net.ssl.SSLSession;
 import javax.net.ssl.SSLSocket;
 import org.apache.hc.client5.http.io.ManagedHttpClientConnection;
+import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.ConnectionClosedException;
 import org.apache.hc.core5.http.ContentLengthStrategy;
 import org.apache.hc.core5.http.Header;
@@ -80,6 +81,25 @@ final class Connection extends DefaultBHttpClientConnection implements ManagedHt
     /** What {@link #sendRequestHeader} will send. */
     HeadWriter writer() {
         return writer;
+    }
+
+    /** Reads heads up to that of the final answer. */
+    ClassicHttpResponse receiveFinal() throws IOException, HttpException {
+        ClassicHttpResponse response;
+        do {
+            response = receiveUnlessInterim();
+        } while (response == null);
+        return response;
+    }
+
+    /** Reads one head, and drops it if it is an interim one. */
+    @Nullable
+    ClassicHttpResponse receiveUnlessInterim() throws IOException, HttpException {
+        ClassicHttpResponse response = receiveResponseHeader();
+        if (response.getCode() == 101 || response.getCode() > 999) {
+            throw new IOException("the server answered with status " + response.getCode());
+        }
+        return response.getCode() >= 200 ? response : null;
     }
 
     boolean isReused() {

@@ -105,7 +105,7 @@ final class Dialer implements HttpClientConnectionOperator {
         try {
             connection.sendRequestHeader(new BasicClassicHttpRequest("CONNECT", "/"));
             connection.flush();
-            int status = Sender.finalResponse(connection).getCode();
+            int status = connection.receiveFinal().getCode();
             if (status >= 300) {
                 throw new IOException("the proxy " + proxy + " refused the tunnel with status " + status
                         + (status == 407 ? "; see proxy.username and proxy.password" : ""));

@@ -19,6 +19,7 @@ import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
 import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
 import org.apache.hc.client5.http.protocol.HttpClientContext;
 import org.apache.hc.core5.http.ClassicHttpResponse;
+import org.apache.hc.core5.http.HttpEntity;
 import org.apache.hc.core5.http.HttpHost;
 import org.apache.hc.core5.http.protocol.HttpContext;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,9 @@ final class Exchange extends HttpClientContext {
 
     /** Up to here a body leaves with its head, since both fit the connection's own buffer. */
     private static final int SMALL_BODY_BYTES = 4096;
+
+    /** Up to here the sockets' buffers take a body whether the server reads it or not. */
+    private static final int SHORT_UPLOAD_BYTES = 128 * 1024;
 
     private final Request request;
     private final Origin target;
@@ -83,6 +87,12 @@ final class Exchange extends HttpClientContext {
         return request.body() instanceof BytesBody body && body.contentLength() > SMALL_BODY_BYTES;
     }
 
+    /** Whether writing the request may last as long as the server likes. */
+    boolean hasLongUpload() {
+        HttpEntity upload = message.getEntity();
+        return upload != null && (upload.getContentLength() < 0 || upload.getContentLength() > SHORT_UPLOAD_BYTES);
+    }
+
     boolean isAborted() {
         return aborted;
     }
@@ -136,7 +146,7 @@ final class Exchange extends HttpClientContext {
     private RawResponse toResponse(ClassicHttpResponse response) throws IOException {
         scope.enter(Phase.READING);
         org.springframework.http.HttpHeaders headers = ReceivedHeaders.of(response);
-        org.apache.hc.core5.http.HttpEntity entity = response.getEntity();
+        HttpEntity entity = response.getEntity();
         long length = entity == null ? 0 : entity.getContentLength();
         if (entity != null && (length < 0 || length > requireNonNull(connection).buffered())) {
             return RawResponse.of(response.getCode(), headers, new BodyStream(entity.getContent(), length, this))

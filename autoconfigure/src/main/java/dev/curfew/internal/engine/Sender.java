@@ -76,42 +76,44 @@ final class Sender extends HttpRequestExecutor {
 
     private static ClassicHttpResponse exchange(ClassicHttpRequest request, Connection connection, Exchange exchange)
             throws IOException, HttpException {
-        try (Closeable gathering =
-                exchange.hasLargeBodyAtHand() ? connection.wire().gatherWrites() : null) {
+        EarlyAnswer early = exchange.hasLongUpload()
+                ? EarlyAnswer.watchFor(connection, exchange.scope().call().workers())
+                : null;
+        try (early;
+                Closeable gathering =
+                        exchange.hasLargeBodyAtHand() ? connection.wire().gatherWrites() : null) {
             connection.sendRequestHeader(request);
             connection.sendRequestEntity(request);
             connection.flush();
         } catch (IOException e) {
-            return earlyResponse(connection, exchange, e);
+            if (exchange.isAborted()) {
+                throw e;
+            }
+            return refusal(connection, early, e);
         }
         exchange.scope().enter(Phase.WAITING);
-        return finalResponse(connection);
+        return answer(connection, early);
     }
 
-    /** A server that refuses an upload (401, 413) often answers and closes without reading the rest. */
-    private static ClassicHttpResponse earlyResponse(Connection connection, Exchange exchange, IOException writeFailure)
-            throws IOException {
+    /** A server that refuses an upload (401, 413) often answers without reading the rest, and the writing then fails. */
+    private static ClassicHttpResponse refusal(
+            Connection connection, @Nullable EarlyAnswer early, IOException writeFailure) throws IOException {
+        ClassicHttpResponse response;
         try {
-            ClassicHttpResponse response = exchange.isAborted() ? null : finalResponse(connection);
-            if (response != null && response.getCode() >= 300) {
-                response.setHeader("Connection", "close");
-                return response;
-            }
+            response = answer(connection, early);
         } catch (IOException | HttpException e) {
             writeFailure.addSuppressed(e);
+            throw writeFailure;
         }
-        throw writeFailure;
+        if (response.getCode() < 300) {
+            throw new IOException("the server answered " + response.getCode() + " without reading it", writeFailure);
+        }
+        response.setHeader("Connection", "close");
+        return response;
     }
 
-    static ClassicHttpResponse finalResponse(Connection connection) throws IOException, HttpException {
-        while (true) {
-            ClassicHttpResponse response = connection.receiveResponseHeader();
-            if (response.getCode() == 101 || response.getCode() > 999) {
-                throw new IOException("the server answered with status " + response.getCode());
-            }
-            if (response.getCode() >= 200) {
-                return response;
-            }
-        }
+    private static ClassicHttpResponse answer(Connection connection, @Nullable EarlyAnswer early)
+            throws IOException, HttpException {
+        return early == null ? connection.receiveFinal() : early.receive();
     }
 }

@@ -9,6 +9,7 @@ import java.io.OutputStream;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.SocketException;
+import java.net.SocketTimeoutException;
 import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
@@ -35,6 +36,7 @@ public final class Wire extends SocketFacade {
     private volatile boolean reading;
     private volatile boolean closing;
     private boolean watched;
+    private boolean impatient;
     private @Nullable ByteBuffer window;
 
     public Wire(SocketAddress remote, Workers workers) throws IOException {
@@ -68,6 +70,22 @@ public final class Wire extends SocketFacade {
     /** Whether bytes have been taken from the kernel and not yet read. */
     public boolean hasUnread() {
         return ahead.hasUnread();
+    }
+
+    /** Whether the kernel holds bytes to read. Any thread may ask, during a write too. A Unix socket cannot tell. */
+    public boolean hasArrived() {
+        try {
+            return remote instanceof InetSocketAddress
+                    && channel.socket().getInputStream().available() > 0;
+        } catch (IOException e) {
+            return false;
+        }
+    }
+
+    /** Until the handle is closed, a read times out at once unless bytes {@linkplain #hasArrived() have arrived}. */
+    public Closeable readWithoutWaiting() {
+        impatient = true;
+        return () -> impatient = false;
     }
 
     /** Whether to keep {@link #blockedNanos()}, which costs a clock reading for each transfer. */
@@ -147,6 +165,12 @@ public final class Wire extends SocketFacade {
     }
 
     private int readChannel(ByteBuffer target) throws IOException {
+        if (impatient) {
+            if (!hasArrived()) {
+                throw new SocketTimeoutException("nothing more has arrived");
+            }
+            return channel.read(target); // not timed, or it would hide a write that is stalled meanwhile
+        }
         begin();
         reading = true;
         try {
