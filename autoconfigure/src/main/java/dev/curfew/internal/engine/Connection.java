@@ -28,7 +28,10 @@ import org.jspecify.annotations.Nullable;
 /** An HTTP/1.1 connection over a {@link Wire}. Closing it never blocks, so the timer and the pool's lock can afford to. */
 final class Connection extends DefaultBHttpClientConnection implements ManagedHttpClientConnection {
 
-    /** The limits are well above what servers send, and still bound what a hostile one can make us hold. */
+    /**
+     * The limits are well above what servers send, and still bound what a hostile one can make us hold. The count is of
+     * trailers, since {@link HeadParser} has its own.
+     */
     private static final Http1Config CONFIG = Http1Config.custom()
             .setBufferSize(8192)
             .setChunkSizeHint(8192)

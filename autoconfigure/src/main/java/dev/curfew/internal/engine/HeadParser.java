@@ -7,6 +7,7 @@ import java.io.InputStream;
 import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpException;
+import org.apache.hc.core5.http.MessageConstraintException;
 import org.apache.hc.core5.http.ParseException;
 import org.apache.hc.core5.http.config.Http1Config;
 import org.apache.hc.core5.http.impl.io.DefaultHttpResponseParser;
@@ -21,20 +22,31 @@ import org.jspecify.annotations.Nullable;
 /** Reads the heads of one connection's responses with HttpClient's parser. */
 final class HeadParser implements HttpMessageParser<ClassicHttpResponse> {
 
+    /** A server may report its progress as one header after another, for minutes. */
+    private static final int MAX_HEADERS = 5000;
+
+    private static final int MAX_BYTES = 1 << 20;
+
     private final DefaultHttpResponseParser parser;
     private @Nullable SessionInputBuffer buffer;
     private long bytesRead;
+    private long bytesOfEarlierHeads;
 
     HeadParser(Http1Config config) {
-        parser = new DefaultHttpResponseParser(config, new Lines(), null);
+        parser = new DefaultHttpResponseParser(
+                // The parser fails when it reaches its count.
+                Http1Config.copy(config).setMaxHeaderCount(MAX_HEADERS + 1).build(), new Lines(), null);
     }
 
     @Override
     public ClassicHttpResponse parse(SessionInputBuffer buffer, InputStream in) throws IOException, HttpException {
         this.buffer = buffer;
-        return parser.parse(buffer, new Streams.Input(in) {
+        ClassicHttpResponse head = parser.parse(buffer, new Streams.Input(in) {
             @Override
             public int read(byte[] bytes, int offset, int length) throws IOException {
+                if (bytesRead - bytesOfEarlierHeads >= MAX_BYTES) {
+                    throw new MessageConstraintException("Maximum head size of 1 MB exceeded");
+                }
                 int read = source.read(bytes, offset, length);
                 if (read < 0) {
                     // The parser would take it for the end of the headers, and a cut answer would look whole.
@@ -44,6 +56,8 @@ final class HeadParser implements HttpMessageParser<ClassicHttpResponse> {
                 return read;
             }
         });
+        bytesOfEarlierHeads = bytesRead;
+        return head;
     }
 
     long bytesRead() {
