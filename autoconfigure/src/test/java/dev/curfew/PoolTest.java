@@ -28,6 +28,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("sockets")
@@ -112,10 +113,27 @@ class PoolTest extends Rig {
         });
         CurfewClient api = client(server, "retry.max-retries=3");
         api.get("/1").send();
-        failure(NetworkException.class, api.post("/2").body(DUNE));
+        assertThat(failure(NetworkException.class, api.post("/2").body(DUNE)))
+                .hasMessageContainingAll("may have acted", "pool.idle-timeout", "Connection: close");
         api.get("/3").send();
         assertThat(api.get("/4").retries(0).fetch(Book.class)).isEqualTo(DUNE);
         assertThat(server.targets()).containsExactly("/1", "/2", "/3", "/4", "/4");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1, ''", "2, HTTP/1.1 2"})
+    void thePoolIsNotBlamedForANewConnectionOrOneThatBeganToAnswer(int failing, String said) {
+        CurfewClient api = client(server(request -> {
+            if (request.number() == failing) {
+                request.write(said);
+                request.socket().close();
+            }
+            request.json(BOOK);
+        }));
+        for (int call = 1; call < failing; call++) {
+            api.get("/").send();
+        }
+        assertThat(failure(NetworkException.class, api.post("/"))).hasMessageEndingWith("acted on the request.");
     }
 
     @Test

@@ -36,6 +36,7 @@ class TlsTest extends Rig {
                         NetworkException.class,
                         client(secure, "retry.max-retries=2").get("/")))
                 .hasMessageContaining("ssl.bundle")
+                .satisfies(e -> assertThat(e.getMessage()).containsOnlyOnce("unable to find valid certification path"))
                 .hasCauseInstanceOf(SSLException.class)
                 .hasNoSuppressedExceptions();
         for (String host : List.of("wrong.test", "under_score", "a.b.wild.test")) {
@@ -46,6 +47,19 @@ class TlsTest extends Rig {
                     .hasMessageContaining("TLS");
         }
         assertThat(secure.count()).isZero();
+    }
+
+    @Test
+    void anExpiredCertificateIsNamedWithItsDate() throws Exception {
+        Certificates.makeExpired();
+        SslBundle expired = Certificates.bundle("expired", "authority");
+        Server server = closing(new Server(
+                        expired.createSslContext().getServerSocketFactory().createServerSocket()))
+                .serve(request -> request.json(BOOK));
+        bean("registrar", SslBundleRegistrar.class, registry -> registry.registerBundle("own", expired));
+        assertThat(failure(
+                        NetworkException.class, client(server, "ssl.bundle=own").get("/")))
+                .hasMessageContainingAll("TLS", "NotAfter", "2020");
     }
 
     @Test

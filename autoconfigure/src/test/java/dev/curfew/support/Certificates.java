@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.boot.ssl.SslBundle;
@@ -12,7 +14,7 @@ import org.springframework.boot.ssl.SslBundleKey;
 import org.springframework.boot.ssl.jks.JksSslStoreBundle;
 import org.springframework.boot.ssl.jks.JksSslStoreDetails;
 
-/** Self-signed certificates for loopback, made once by the JDK's keytool. */
+/** Certificates for loopback, made once by the JDK's keytool. */
 public final class Certificates {
 
     public static final String PASSWORD = "changeit";
@@ -21,39 +23,57 @@ public final class Certificates {
 
     private Certificates() {}
 
-    /** A key store with one key, whose subject is the name. It is also the trust store for that key. */
+    /** A key store with one self-signed key, whose subject is the name. It is also the trust store for that key. */
     public static Path store(String name) {
         return STORES.computeIfAbsent(name, Certificates::generate);
     }
 
     private static Path generate(String name) {
+        Path file = newFile(name);
+        addKey(file, name);
+        return file;
+    }
+
+    /** Makes the stores {@code authority} and {@code expired}, since the dates of a self-signed certificate go unchecked. */
+    public static void makeExpired() throws IOException {
+        Path authority = newFile("authority");
+        addKey(authority, "authority", "-ext", "bc:c");
+        Path expired = Files.copy(authority, newFile("expired"));
+        addKey(expired, "expired", "-signer", "authority", "-startdate", "2020/06/15", "-validity", "1");
+        keytool(expired, List.of("-delete", "-alias", "authority"));
+        STORES.putAll(Map.of("authority", authority, "expired", expired));
+    }
+
+    private static Path newFile(String name) {
         try {
             Path file = Files.createTempFile("curfew-" + name, ".p12");
             Files.delete(file);
             file.toFile().deleteOnExit();
-            Process keytool = new ProcessBuilder(
-                            Path.of(System.getProperty("java.home"), "bin", "keytool")
-                                    .toString(),
-                            // Stretching the password at each opening would take a fifth of the tests' CPU time.
-                            "-J-Dkeystore.pkcs12.keyPbeIterationCount=1",
-                            "-J-Dkeystore.pkcs12.certPbeIterationCount=1",
-                            "-J-Dkeystore.pkcs12.macIterationCount=1",
-                            "-genkeypair",
-                            "-keyalg",
-                            "EC",
-                            "-alias",
-                            name,
-                            "-dname",
-                            "CN=" + name,
-                            "-ext",
-                            "san=ip:127.0.0.1,dns:localhost,dns:secure.test,dns:*.wild.test",
-                            "-storepass",
-                            PASSWORD,
-                            "-keystore",
-                            file.toString())
-                    .start();
-            assertThat(keytool.waitFor()).isZero();
             return file;
+        } catch (IOException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    private static void addKey(Path store, String name, String... options) {
+        List<String> arguments = new ArrayList<>(List.of("-genkeypair", "-keyalg", "EC", "-alias", name));
+        arguments.addAll(List.of("-dname", "CN=" + name));
+        arguments.addAll(List.of("-ext", "san=ip:127.0.0.1,dns:localhost,dns:secure.test,dns:*.wild.test"));
+        arguments.addAll(List.of(options));
+        keytool(store, arguments);
+    }
+
+    private static void keytool(Path store, List<String> arguments) {
+        List<String> command = new ArrayList<>(List.of(
+                Path.of(System.getProperty("java.home"), "bin", "keytool").toString(),
+                // Stretching the password at each opening would take a fifth of the tests' CPU time.
+                "-J-Dkeystore.pkcs12.keyPbeIterationCount=1",
+                "-J-Dkeystore.pkcs12.certPbeIterationCount=1",
+                "-J-Dkeystore.pkcs12.macIterationCount=1"));
+        command.addAll(arguments);
+        command.addAll(List.of("-storepass", PASSWORD, "-keystore", store.toString()));
+        try {
+            assertThat(new ProcessBuilder(command).start().waitFor()).isZero();
         } catch (IOException | InterruptedException e) {
             throw new IllegalStateException(e);
         }

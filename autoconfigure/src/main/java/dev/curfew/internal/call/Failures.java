@@ -4,8 +4,10 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.curfew.CurfewException;
 import dev.curfew.NetworkException;
+import dev.curfew.Phase;
 import java.io.IOException;
 import java.net.UnknownHostException;
+import org.springframework.core.NestedExceptionUtils;
 
 /** Turns what I/O throws into the failure that the caller should see. */
 public final class Failures {
@@ -14,13 +16,17 @@ public final class Failures {
 
     /** An aborted socket fails in many ways, so the scope is asked first. */
     public static CurfewException of(Scope scope, IOException cause) {
+        return of(scope, cause, "");
+    }
+
+    /** The same, with sentences that end the message. */
+    public static CurfewException of(Scope scope, IOException cause, String advice) {
         scope.check();
-        return new NetworkException(scope.call().info(), describe(cause, scope), cause);
+        return new NetworkException(scope.call().info(), (describe(cause, scope) + " " + advice).strip(), cause);
     }
 
     private static String describe(IOException cause, Scope scope) {
-        String detail =
-                " (" + requireNonNullElse(cause.getMessage(), cause.getClass().getSimpleName()) + ")";
+        String detail = " (" + (scope.phase() == Phase.TLS ? withRootCause(cause) : textOf(cause)) + ")";
         String target = scope.call().goesToBaseUrl() ? "base-url" : "the URL";
         if (scope.call().isSourceToBlameFor(cause)) {
             return "the request's body could not be read" + detail + ". Check the file or stream that it comes from.";
@@ -36,5 +42,16 @@ public final class Failures {
             case READING -> "the body was cut short" + detail + ".";
             default -> "there was no usable answer" + detail + ". The server may have acted on the request.";
         };
+    }
+
+    /** TLS keeps what is wrong with a certificate, such as its date, at the end of a chain of causes. */
+    private static String withRootCause(IOException cause) {
+        String text = textOf(cause);
+        String root = textOf(NestedExceptionUtils.getMostSpecificCause(cause));
+        return text.contains(root) ? text : text + ": " + root;
+    }
+
+    private static String textOf(Throwable failure) {
+        return requireNonNullElse(failure.getMessage(), failure.getClass().getSimpleName());
     }
 }

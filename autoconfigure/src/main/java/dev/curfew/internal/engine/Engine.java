@@ -98,7 +98,7 @@ public final class Engine implements Step.Next, AutoCloseable {
                     throw scope.timeout(Limit.POOL_ACQUIRE, acquireNanos)
                             .toException(scope.call().info());
                 }
-                throw Failures.of(scope, e);
+                throw Failures.of(scope, e, exchange.advice());
             } catch (RuntimeException e) {
                 scope.check();
                 throw e;

@@ -41,6 +41,7 @@ final class Exchange extends HttpClientContext {
     private final HttpUriRequestBase message;
 
     private @Nullable Connection connection;
+    private boolean reuseSuspected;
     private Registration hook = () -> {};
     private volatile Registration watchdog = () -> {};
     private volatile @Nullable ExecRuntime runtime;
@@ -95,6 +96,19 @@ final class Exchange extends HttpClientContext {
 
     boolean isAborted() {
         return aborted;
+    }
+
+    /** Notes that a connection from the pool ended without a word, and that the request cannot go again. */
+    void suspectReuse() {
+        reuseSuspected = true;
+    }
+
+    /** What the application could change, after a failure. */
+    String advice() {
+        return reuseSuspected
+                ? "The connection had been used before. If the server closes such connections unannounced, set"
+                        + " pool.idle-timeout below its limit, or send the header Connection: close."
+                : "";
     }
 
     RawResponse run(CloseableHttpClient client) throws IOException {

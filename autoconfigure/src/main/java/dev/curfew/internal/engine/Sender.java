@@ -67,8 +67,11 @@ final class Sender extends HttpRequestExecutor {
             return response;
         } catch (IOException e) {
             boolean unanswered = connection.headBytesRead() == readBefore;
-            if (connection.isReused() && exchange.isRepeatable() && unanswered && !exchange.isAborted()) {
-                throw new StaleConnection(true);
+            if (connection.isReused() && unanswered && !exchange.isAborted()) {
+                if (exchange.isRepeatable()) {
+                    throw new StaleConnection(true);
+                }
+                exchange.suspectReuse();
             }
             throw e;
         }
