@@ -60,6 +60,7 @@ class EarlyAnswersTest extends Rig {
         StatusException refusal = failure(StatusException.class, upload);
         assertThat(refusal.status()).isEqualTo(413);
         assertThat(refusal.bodyAsString()).isEqualTo("full");
+        assertThat(refusal.headers().headerNames()).containsExactly("Content-Length");
     }
 
     @ParameterizedTest
@@ -80,6 +81,18 @@ class EarlyAnswersTest extends Rig {
                         }));
         assertAllGivenBack(api);
         assertThat(api.stats().idle()).isZero();
+        assertThat(api.post("/").fetch(Book.class)).isEqualTo(DUNE);
+    }
+
+    @Test
+    void theNextCallDoesNotQueueBehindARefusedBodyThatTheSocketsTookWhole() {
+        CurfewClient api = client(false, request -> {
+            if (request.number() == 1) {
+                sayAndStopReading(request, REFUSAL);
+            }
+            request.json(BOOK);
+        });
+        assertRefused(api.post("/").body(new Zeros(150_000)));
         assertThat(api.post("/").fetch(Book.class)).isEqualTo(DUNE);
     }
 

@@ -66,7 +66,6 @@ final class EarlyAnswer implements Closeable {
                 answer = connection.receiveUnlessInterim();
             }
             if (answer != null && isRefusal(answer.getCode())) {
-                answer.setHeader("Connection", "close");
                 connection.wire().shutdownOutput();
             }
         } catch (SocketTimeoutException e) {
@@ -79,7 +78,7 @@ final class EarlyAnswer implements Closeable {
     }
 
     /** Other redirects may mean that the server is taking the body, and cutting it would then pass for success. */
-    private static boolean isRefusal(int status) {
+    static boolean isRefusal(int status) {
         return status >= 400 || status == 307 || status == 308;
     }
 

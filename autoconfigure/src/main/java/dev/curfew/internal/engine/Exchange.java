@@ -41,6 +41,7 @@ final class Exchange extends HttpClientContext {
     private final HttpUriRequestBase message;
 
     private @Nullable Connection connection;
+    private boolean connectionRetired;
     private boolean reuseSuspected;
     private Registration hook = () -> {};
     private volatile Registration watchdog = () -> {};
@@ -96,6 +97,15 @@ final class Exchange extends HttpClientContext {
 
     boolean isAborted() {
         return aborted;
+    }
+
+    /** Keeps the connection from serving again, whatever the answer says. */
+    void retireConnection() {
+        connectionRetired = true;
+    }
+
+    boolean isConnectionRetired() {
+        return connectionRetired;
     }
 
     /** Notes that a connection from the pool ended without a word, and that the request cannot go again. */

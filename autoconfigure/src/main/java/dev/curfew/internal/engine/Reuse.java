@@ -17,7 +17,11 @@ final class Reuse implements ConnectionReuseStrategy {
 
     @Override
     public boolean keepAlive(HttpRequest request, HttpResponse response, HttpContext context) {
-        Request own = Exchange.of(context).request();
+        Exchange exchange = Exchange.of(context);
+        if (exchange.isConnectionRetired()) {
+            return false;
+        }
+        Request own = exchange.request();
         if (own.header(CONNECTION) != null) {
             // HttpClient's message lacks the request's own headers, and this one may say "close".
             request.setHeader(CONNECTION, String.join(",", own.headers().getOrEmpty(CONNECTION)));

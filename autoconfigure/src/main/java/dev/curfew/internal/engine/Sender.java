@@ -92,10 +92,16 @@ final class Sender extends HttpRequestExecutor {
             if (exchange.isAborted()) {
                 throw e;
             }
+            exchange.retireConnection();
             return refusal(connection, early, e);
         }
         exchange.scope().enter(Phase.WAITING);
-        return answer(connection, early);
+        ClassicHttpResponse response = answer(connection, early);
+        if (early != null && EarlyAnswer.isRefusal(response.getCode())) {
+            // The body may lie unread in the sockets' buffers, and the next request would wait behind it.
+            exchange.retireConnection();
+        }
+        return response;
     }
 
     /** A server that refuses an upload (401, 413) often answers without reading the rest, and the writing then fails. */
@@ -111,7 +117,6 @@ final class Sender extends HttpRequestExecutor {
         if (response.getCode() < 300) {
             throw new IOException("the server answered " + response.getCode() + " without reading it", writeFailure);
         }
-        response.setHeader("Connection", "close");
         return response;
     }
 
