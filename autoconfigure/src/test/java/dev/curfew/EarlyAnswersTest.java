@@ -223,7 +223,7 @@ class EarlyAnswersTest extends Rig {
 
     @ParameterizedTest
     @ValueSource(ints = {200, 413})
-    void ifTheServerThenClosesOnlyARefusalStands(int status) {
+    void ifTheServerThenClosesARefusalStandsAndASuccessDoesNot(int status) {
         Call upload = client(false, request -> {
                     request.write(REFUSAL.replace("413", Integer.toString(status)));
                     request.socket().close();
@@ -237,5 +237,18 @@ class EarlyAnswersTest extends Rig {
                     .hasMessageContaining("could not be sent whole")
                     .hasMessageContaining("answered 200 without reading it");
         }
+    }
+
+    @Test
+    void aRedirectIsFollowedEvenIfTheServerClosesBeforeTheBodyIsWhole() {
+        CurfewClient api = client(false, request -> {
+            if (request.number() == 1) {
+                request.write("HTTP/1.1 302 X\r\nLocation: /login\r\nContent-Length: 0\r\n\r\n");
+                request.socket().close();
+            } else {
+                request.reply(200, request.target());
+            }
+        });
+        assertThat(api.post("/").body(LARGE).fetch(String.class)).isEqualTo("/login");
     }
 }
