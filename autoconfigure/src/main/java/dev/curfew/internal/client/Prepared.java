@@ -16,6 +16,7 @@ import dev.curfew.internal.http.SingleUseBody;
 import dev.curfew.internal.http.Url;
 import dev.curfew.internal.http.Urls;
 import dev.curfew.internal.settings.ClientSettings;
+import dev.curfew.internal.steps.Codings;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -39,6 +40,9 @@ record Prepared(Request request, CallOptions options, List<OneShot> streams) {
         Defaults defaults = client.defaults;
         Url url = url(client, draft);
         Request request = defaults.prototype(draft.method).withUri(url.toUri());
+        if (reading == CallOptions.Reading.STREAM) {
+            request = Codings.forStream(request);
+        }
         Map<String, String> own = draft.headers.isEmpty() && draft.target.userInfo() == null
                 ? Map.of()
                 : new LinkedCaseInsensitiveMap<>(4, Locale.ROOT);

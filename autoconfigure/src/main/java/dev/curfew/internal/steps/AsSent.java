@@ -26,7 +26,7 @@ final class AsSent {
 
     /** A slice of a compressed body cannot be decoded. */
     static Request withPlainRange(Request request) {
-        return request.header(RANGE) != null && Codings.ACCEPTED.equals(request.header(ACCEPT_ENCODING))
+        return request.header(RANGE) != null && Codings.asksForDefaults(request)
                 ? request.withHeader(ACCEPT_ENCODING, Codings.NONE)
                 : request;
     }

@@ -2,6 +2,7 @@ package dev.curfew.internal.steps;
 
 import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
 import dev.curfew.CurfewException;
+import dev.curfew.Request;
 import dev.curfew.internal.http.Streams;
 import java.io.IOException;
 import java.io.InputStream;
@@ -13,6 +14,7 @@ import java.util.zip.Inflater;
 import java.util.zip.InflaterInputStream;
 import org.brotli.dec.BrotliInputStream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
 import org.springframework.util.ClassUtils;
 
 /** Undoes {@code Content-Encoding}, as tolerantly as a browser, except that a body which is cut short fails. */
@@ -26,6 +28,9 @@ public final class Codings {
     /** The default {@code Accept-Encoding}. */
     public static final String ACCEPTED = "gzip, deflate" + (BROTLI ? ", br" : "") + (ZSTD ? ", zstd" : "");
 
+    /** The default for a stream. Brotli's decoder hands over nothing until its window is full, which would stall a feed. */
+    private static final String ACCEPTED_LIVE = ACCEPTED.replace(", br", "");
+
     /** The {@code Accept-Encoding} that asks for a plain body. */
     public static final String NONE = "identity";
 
@@ -33,6 +38,18 @@ public final class Codings {
     private static final int BUFFER = 8192;
 
     private Codings() {}
+
+    /** Narrows the default {@code Accept-Encoding} to the codings that can be undone as they arrive. */
+    public static Request forStream(Request request) {
+        return BROTLI && ACCEPTED.equals(request.header(HttpHeaders.ACCEPT_ENCODING))
+                ? request.withHeader(HttpHeaders.ACCEPT_ENCODING, ACCEPTED_LIVE)
+                : request;
+    }
+
+    static boolean asksForDefaults(Request request) {
+        String accepted = request.header(HttpHeaders.ACCEPT_ENCODING);
+        return ACCEPTED.equals(accepted) || ACCEPTED_LIVE.equals(accepted);
+    }
 
     /** Reads nothing until it is read itself. */
     static InputStream decode(
