@@ -21,7 +21,10 @@ import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.OutputStream;
 import java.net.URI;
+import java.nio.channels.Channels;
+import java.nio.channels.Pipe;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
 import java.util.zip.Deflater;
@@ -37,7 +40,7 @@ import org.springframework.http.client.ClientHttpRequestInterceptor;
 import org.springframework.util.unit.DataSize;
 import org.springframework.web.service.annotation.GetExchange;
 
-/** A feed's reader gets each event as it arrives. The server sends the next only once the last has been read. */
+/** A feed's reader gets each event as it arrives. The sender goes on only once the last has been read. */
 class LiveStreamsTest extends Rig {
 
     private static final List<String> EVENTS = List.of("a", "data: " + "long ".repeat(4000), "data: last");
@@ -198,5 +201,30 @@ class LiveStreamsTest extends Rig {
     private static String asked(Server server, Call call) throws IOException {
         call.stream().body().close();
         return server.last().header("Accept-Encoding");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void anUploadOfUnknownLengthReachesTheServerPieceByPiece(boolean asPart) throws IOException {
+        Pipe feed = Pipe.open();
+        closing(feed.sink());
+        Server server = server(request -> {
+            feed.sink().write(UTF_8.encode("!"));
+            request.streamBody(new OutputStream() {
+                @Override
+                public void write(int b) throws IOException {
+                    if (b == '!') {
+                        feed.sink().write(UTF_8.encode("?"));
+                    } else if (b == '?') {
+                        feed.sink().close();
+                    }
+                }
+            });
+            request.reply(200, "whole");
+        });
+        InputStream source = Channels.newInputStream(feed.source());
+        Call call = client(server, "call-timeout=10s").post("/").onUploadProgress(progress -> {});
+        assertThat((asPart ? call.multipart(Map.of("feed", source)) : call.body(source)).fetch(String.class))
+                .isEqualTo("whole");
     }
 }

@@ -32,6 +32,7 @@ import org.springframework.web.multipart.MultipartFile;
 final class RawBodies {
 
     private static final String BLOB = "blob"; // what a browser calls a file with no name
+    private static final int PIECE = 64 * 1024;
 
     private RawBodies() {}
 
@@ -116,9 +117,13 @@ final class RawBodies {
         @Override
         public void writeTo(OutputStream out) throws IOException {
             try (InputStream in = source.getInputStream()) {
-                byte[] buffer = new byte[(int) (contentLength < 0 ? 8192 : Math.min(contentLength + 1, 64 * 1024))];
-                for (int read = in.read(buffer); read >= 0; read = in.read(buffer)) {
+                byte[] buffer = new byte[(int) (contentLength < 0 ? PIECE : Math.min(contentLength + 1, PIECE))];
+                for (int read = 0; read >= 0; read = in.read(buffer)) {
                     out.write(buffer, 0, read);
+                    if (contentLength < 0) {
+                        // Any read of a feed may wait, the first too, and available() is too often wrong to say which.
+                        out.flush();
+                    }
                 }
             }
         }
