@@ -204,7 +204,7 @@ class ObservabilityTest extends Rig {
                 request.withHeader("X-Seen", tracer.currentSpan().context().traceId())));
         String trace = Observation.createNotStarted("parent", observations).observe(() -> {
             api.get("/").query("key", "secret").send();
-            api.get("/").sendAsync().join();
+            api.get("/;jsessionid=secret").sendAsync().join();
             return tracer.currentSpan().context().traceId();
         });
         assertThat(server.requests())

@@ -124,7 +124,7 @@ public final class TokenKeeper {
                     ? StringUtils.trimTrailingCharacter(String.valueOf(cause.getMessage()), '.')
                     : cause.getClass().getName();
             throw new TokenRefreshException(
-                    scope.call().info(),
+                    scope.info(),
                     "no token could be had: " + why + ". See the cause, and curfew.clients."
                             + scope.options().client() + ".auth.",
                     cause);

@@ -72,9 +72,9 @@ public final class Observer {
         if (registry.isNoop()) {
             return null;
         }
-        Carrier carrier = new Carrier(
-                request.method(),
-                request.uri().getRawQuery() == null ? request.uri() : URI.create(Urls.mask(request.uri())));
+        URI uri = request.uri();
+        boolean plain = uri.getRawQuery() == null && uri.toString().indexOf(';') < 0;
+        Carrier carrier = new Carrier(request.method(), plain ? uri : URI.create(Urls.mask(uri)));
         ClientRequestObservationContext context = new ClientRequestObservationContext(carrier);
         context.setUriTemplate(
                 template == null ? null : bounded(templates, Urls.mask(template).split("\\?", 2)[0]));

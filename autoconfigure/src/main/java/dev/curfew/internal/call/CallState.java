@@ -39,11 +39,19 @@ public final class CallState {
         this.options = options;
         this.workers = workers;
         this.deadline = deadline;
-        this.root = new Scope(this, new Stopwatch(first), false);
+        this.root = new Scope(this, new Stopwatch(first), null, false);
     }
 
     public CallInfo info() {
-        return new CallInfo(options.client(), request.method(), request.uri().toString());
+        return root.info();
+    }
+
+    CallInfo info(@Nullable Request redirect) {
+        return describe(request, redirect == null ? null : describe(redirect, null));
+    }
+
+    private CallInfo describe(Request which, @Nullable CallInfo redirect) {
+        return new CallInfo(options.client(), which.method(), which.uri().toString(), redirect);
     }
 
     boolean goesToBaseUrl() {

@@ -22,12 +22,13 @@ public final class Failures {
     /** The same, with sentences that end the message. */
     public static CurfewException of(Scope scope, IOException cause, String advice) {
         scope.check();
-        return new NetworkException(scope.call().info(), (describe(cause, scope) + " " + advice).strip(), cause);
+        return new NetworkException(scope.info(), (describe(cause, scope) + " " + advice).strip(), cause);
     }
 
     private static String describe(IOException cause, Scope scope) {
         String detail = " (" + (scope.phase() == Phase.TLS ? withRootCause(cause) : textOf(cause)) + ")";
-        String target = scope.call().goesToBaseUrl() ? "base-url" : "the URL";
+        String target =
+                scope.redirect() != null ? "the redirect's URL" : scope.call().goesToBaseUrl() ? "base-url" : "the URL";
         if (scope.call().isSourceToBlameFor(cause)) {
             return "the request's body could not be read" + detail + ". Check the file or stream that it comes from.";
         } else if (cause instanceof UnknownHostException) {

@@ -4,11 +4,13 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElseGet;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.curfew.CallInfo;
 import dev.curfew.CallTimeoutException;
 import dev.curfew.CallTimeoutException.Limit;
 import dev.curfew.CurfewException;
 import dev.curfew.Phase;
 import dev.curfew.Registration;
+import dev.curfew.Request;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,7 +35,13 @@ public final class Scope {
     private final List<Runnable> hooks = new ArrayList<>(2); // guarded by this; run outside the lock
     private volatile @Nullable Abort abort;
 
-    Scope(CallState call, Stopwatch watch, boolean branch) {
+    /** The outermost scope of the same thread, which keeps the redirect for all of them. */
+    private final Scope outermost;
+
+    private volatile @Nullable Request redirect;
+
+    Scope(CallState call, Stopwatch watch, @Nullable Scope outermost, boolean branch) {
+        this.outermost = outermost == null ? this : outermost;
         this.branch = branch;
         this.call = call;
         this.watch = watch;
@@ -47,14 +55,28 @@ public final class Scope {
         return call.options();
     }
 
+    /** Names the call for a failure in this scope. */
+    public CallInfo info() {
+        return call.info(redirect());
+    }
+
+    /** The request that the latest attempt was last redirected to, if any. */
+    public @Nullable Request redirect() {
+        return outermost.redirect;
+    }
+
+    public void setRedirect(@Nullable Request target) {
+        outermost.redirect = target;
+    }
+
     /** A scope inside this one, for the same thread. */
     public Scope child() {
-        return inside(watch, branch);
+        return inside(new Scope(call, watch, outermost, branch));
     }
 
     /** A scope inside this one, for a thread that runs beside this one's. */
     public Scope branch() {
-        return inside(new Stopwatch(Phase.QUEUED), true);
+        return inside(new Scope(call, new Stopwatch(Phase.QUEUED), null, true));
     }
 
     /** Whether this scope races another of the same call. */
@@ -62,8 +84,7 @@ public final class Scope {
         return branch;
     }
 
-    private Scope inside(Stopwatch stopwatch, boolean racing) {
-        Scope child = new Scope(call, stopwatch, racing);
+    private Scope inside(Scope child) {
         onAbort(() -> child.abort(requireNonNull(abort)));
         return child;
     }
@@ -109,7 +130,7 @@ public final class Scope {
             try {
                 hook.run();
             } catch (Throwable e) {
-                LogFactory.getLog(Scope.class).warn("Could not release what " + call.info() + " held", e);
+                LogFactory.getLog(Scope.class).warn("Could not release what " + info() + " held", e);
             }
         }
     }
@@ -133,7 +154,7 @@ public final class Scope {
     /** The failure that stands for the abort, or null if there has been none. */
     public @Nullable CurfewException failure() {
         Abort why = why();
-        return why == null ? null : why.toException(call.info());
+        return why == null ? null : why.toException(info());
     }
 
     public boolean isAborted() {
@@ -202,6 +223,6 @@ public final class Scope {
         Thread.currentThread().interrupt();
         Abort why = Abort.cancelled("the thread was interrupted");
         call.root().abort(why);
-        return requireNonNullElseGet(failure(), () -> why.toException(call.info()));
+        return requireNonNullElseGet(failure(), () -> why.toException(info()));
     }
 }

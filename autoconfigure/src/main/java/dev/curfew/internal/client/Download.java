@@ -71,8 +71,7 @@ final class Download implements Reader<Path>, AutoCloseable {
             return file;
         } catch (IOException e) {
             send.root().check();
-            throw new UncheckedIOException(
-                    "Could not save " + send.root().call().info() + " to " + file, e);
+            throw new UncheckedIOException("Could not save " + send.root().info() + " to " + file, e);
         }
     }
 

@@ -95,8 +95,7 @@ public final class Engine implements Step.Next, AutoCloseable {
                 if (scope.phase() == Phase.POOL
                         && (e instanceof ConnectionRequestTimeoutException
                                 || e.getCause() instanceof TimeoutException)) {
-                    throw scope.timeout(Limit.POOL_ACQUIRE, acquireNanos)
-                            .toException(scope.call().info());
+                    throw scope.timeout(Limit.POOL_ACQUIRE, acquireNanos).toException(scope.info());
                 }
                 throw Failures.of(scope, e, exchange.advice());
             } catch (RuntimeException e) {

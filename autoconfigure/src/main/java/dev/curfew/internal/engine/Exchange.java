@@ -210,7 +210,7 @@ final class Exchange extends HttpClientContext {
     void checkSilence() {
         Abort why = silence;
         if (why != null) {
-            throw why.toException(scope.call().info());
+            throw why.toException(scope.info());
         }
     }
 }

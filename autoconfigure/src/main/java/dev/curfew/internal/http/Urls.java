@@ -17,6 +17,7 @@ public final class Urls {
     public static final String MASK = "***";
 
     private static final Pattern USER_INFO = Pattern.compile("^([^/?#]*//)[^/?#]*@");
+    private static final Pattern SESSION_ID = Pattern.compile("(?i)(;jsessionid=)[^;/]*");
     private static final Pattern UP_TO_LAST_AT =
             Pattern.compile("(?s)\\s*+(?!/[^/])([a-zA-Z][a-zA-Z0-9+.-]*://)?(.*)@");
 
@@ -26,23 +27,24 @@ public final class Urls {
         return mask(uri.toString());
     }
 
-    /** Hides query values, user information and the fragment, in text that need not be a valid URL. */
+    /** Hides query values, user information, a servlet session's id and the fragment, in text that need not be a valid URL. */
     public static String mask(String url) {
-        if (url.indexOf('?') < 0 && url.indexOf('@') < 0 && url.indexOf('#') < 0) {
+        if (url.indexOf('?') < 0 && url.indexOf('@') < 0 && url.indexOf('#') < 0 && url.indexOf(';') < 0) {
             return Text.printable(url);
         }
         String[] parts = USER_INFO
                 .matcher(url.split("#", 2)[0])
                 .replaceFirst("$1" + MASK + "@")
                 .split("\\?", 2);
+        String start = SESSION_ID.matcher(parts[0]).replaceAll("$1" + MASK);
         if (parts.length == 1) {
-            return Text.printable(parts[0]);
+            return Text.printable(start);
         }
         StringJoiner query = new StringJoiner("&");
         for (String pair : split(parts[1])) {
             query.add(pair.substring(0, pair.indexOf('=') + 1) + MASK);
         }
-        return Text.printable(parts[0] + "?" + query);
+        return Text.printable(start + "?" + query);
     }
 
     /**

@@ -71,7 +71,7 @@ public final class Routes {
                 : addresses.stream().filter(filter::matches).toList();
         if (allowed.isEmpty()) {
             throw new CallRejectedException(
-                    scope.call().info(),
+                    scope.info(),
                     CallRejectedException.Reason.FILTERED_ADDRESS,
                     "address-filter allows no address of " + target.host() + ".");
         }

@@ -57,7 +57,7 @@ public final class BreakerStep implements Step {
     public RawResponse run(Request request, Scope scope, Next next) {
         if (!breaker.tryAcquirePermission()) {
             throw new CallRejectedException(
-                    scope.call().info(),
+                    scope.info(),
                     CallRejectedException.Reason.CIRCUIT_OPEN,
                     "the circuit is open after too many failures. It tries again after circuit-breaker.wait-duration-in-open-state.");
         }

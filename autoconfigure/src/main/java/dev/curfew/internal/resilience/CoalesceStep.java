@@ -82,8 +82,10 @@ public final class CoalesceStep implements Step {
             throw e.getCause() instanceof RuntimeException own ? own : new UndeclaredThrowableException(e.getCause());
         } catch (CallTimeoutException e) {
             ifLast = shared.timeout(e.limit(), e.timeout().toNanos()); // so that a breaker further in counts it
-            throw new CallTimeoutException(e.call(), e.limit(), e.timeout(), shared.phase(), e.timings());
+            scope.setRedirect(shared.redirect());
+            throw new CallTimeoutException(scope.info(), e.limit(), e.timeout(), shared.phase(), e.timings());
         } finally {
+            scope.setRedirect(shared.redirect());
             scope.call().adopt(flight.call);
             leave(key, flight, ifLast);
         }

@@ -75,6 +75,7 @@ public final class HedgeStep implements Step {
             }
             RawResponse hedged = race.await();
             if (hedged != null) {
+                scope.setRedirect(race.second.redirect());
                 return hedged;
             }
         }

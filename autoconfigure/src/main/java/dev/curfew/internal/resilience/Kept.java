@@ -53,7 +53,7 @@ final class Kept {
         StreamUtils.copyRange(body, target, 0, bound - 1);
         if (target.size() == bound && body.read() >= 0) {
             throw new SizeLimitException(
-                    scope.call().info(),
+                    scope.info(),
                     "coalescing and hedging hold only " + bound + " bytes of a failure's body."
                             + " Give the call a larger maxResponseSize(...).",
                     DataSize.ofBytes(bound));

@@ -45,7 +45,7 @@ public final class RateLimitStep implements Step {
         long wait = reserve(Math.min(scope.call().remainingNanos(), maxWaitNanos));
         if (wait < 0) {
             throw new CallRejectedException(
-                    scope.call().info(),
+                    scope.info(),
                     CallRejectedException.Reason.RATE_LIMITED,
                     "the rate limit has no permit in time. Raise rate-limit.permits, or let the call wait longer.");
         }

@@ -76,7 +76,7 @@ public final class BalancerStep implements Step {
             }
         }
         throw new NetworkException(
-                scope.call().info(),
+                scope.info(),
                 "the load balancer has no instance of '" + service + "'. Check that it is registered.",
                 cause);
     }

@@ -45,8 +45,8 @@ public final class InterceptorStep implements Step {
             throw e;
         }
         if (response == null) {
-            throw new IllegalStateException("Interceptor " + name + " returned null for "
-                    + scope.call().info() + "; return chain.proceed(request) or a RawResponse");
+            throw new IllegalStateException("Interceptor " + name + " returned null for " + scope.info()
+                    + "; return chain.proceed(request) or a RawResponse");
         }
         return response;
     }

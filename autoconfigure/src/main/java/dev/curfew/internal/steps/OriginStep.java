@@ -27,7 +27,7 @@ public final class OriginStep implements Step {
         }
         if (!allowOthers) {
             throw new CallRejectedException(
-                    scope.call().info(),
+                    scope.info(),
                     CallRejectedException.Reason.FOREIGN_ORIGIN,
                     Origin.of(request.uri()) + " is not the origin of base-url (" + options.home()
                             + "). Set curfew.clients." + options.client()

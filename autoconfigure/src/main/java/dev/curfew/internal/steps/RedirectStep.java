@@ -29,6 +29,9 @@ public final class RedirectStep implements Step {
     @Override
     public RawResponse run(Request first, Scope scope, Next next) {
         Request request = first;
+        if (scope.redirect() != null) {
+            scope.setRedirect(null); // an earlier attempt's
+        }
         for (int followed = 0; ; followed++) {
             RawResponse response = next.proceed(request, scope);
             int status = response.status();
@@ -45,6 +48,7 @@ public final class RedirectStep implements Step {
                         "that is redirect " + (max + 1) + ". Look for a loop, or raise max-redirects.");
             }
             request = follow(request, response, target(request, response, location, scope), scope);
+            scope.setRedirect(request);
         }
     }
 
@@ -98,6 +102,6 @@ public final class RedirectStep implements Step {
     }
 
     private static InvalidResponseException unusable(Scope scope, RawResponse response, String problem) {
-        return new InvalidResponseException(scope.call().info(), problem, null, response, null);
+        return new InvalidResponseException(scope.info(), problem, null, response, null);
     }
 }

@@ -51,7 +51,7 @@ public final class TransferStep implements Step {
     private void checkRequest(long bytes, Scope scope) {
         if (maxRequestBytes > 0 && bytes > maxRequestBytes) {
             throw new SizeLimitException(
-                    scope.call().info(),
+                    scope.info(),
                     "the request's body is larger than " + maxRequestBytes + " bytes. Raise curfew.clients."
                             + scope.options().client() + ".max-request-size.",
                     DataSize.ofBytes(maxRequestBytes));
@@ -83,7 +83,7 @@ public final class TransferStep implements Step {
             if (limit > 0 && bytes > limit) {
                 abort(raw);
                 throw new SizeLimitException(
-                        scope.call().info(),
+                        scope.info(),
                         "the response's body is larger than " + limit + " bytes. Raise curfew.clients."
                                 + options.client()
                                 + ".max-response-size or the call's maxResponseSize(...), or use stream() or download(...).",
@@ -99,7 +99,7 @@ public final class TransferStep implements Step {
             body = Codings.decode(body, codings, cause -> {
                 abort(raw);
                 return new InvalidResponseException(
-                        scope.call().info(),
+                        scope.info(),
                         "its body does not decode as " + String.join(", ", codings) + " (" + cause.getMessage() + ").",
                         cause,
                         response,
