@@ -6,6 +6,8 @@ import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import java.io.IOException;
+import java.net.URI;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
@@ -61,6 +63,14 @@ final class LoadBalancerTest extends Rig {
         discover(List.of(new DefaultServiceInstance("1", "orders", "orders.test", -1, secure)));
         bean("echo", Transport.class, (request, ended) -> RawResponse.of(200).withBody("" + request.uri()));
         assertThat(client("lb://orders").get("/7").fetch(String.class)).isEqualTo(called);
+    }
+
+    @Test
+    void anInstanceThatIsDownIsNamed() throws IOException {
+        int port = URI.create(refusingUrl()).getPort();
+        discover(List.of(new DefaultServiceInstance("1", "orders", "127.0.0.1", port, false)));
+        assertThat(failure(NetworkException.class, client("lb://orders").get("/")))
+                .hasMessageEndingWith("The last address tried was 127.0.0.1:" + port + ".");
     }
 
     @Test

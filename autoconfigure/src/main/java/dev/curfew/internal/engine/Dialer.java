@@ -70,6 +70,7 @@ final class Dialer implements HttpClientConnectionOperator {
                 wire.reset();
                 scope.check();
                 if (!addresses.hasNext()) {
+                    exchange.blame(address);
                     throw e;
                 }
             }

@@ -14,6 +14,8 @@ import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.net.ProxyServer;
 import dev.curfew.internal.net.Wire;
 import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
 import org.apache.hc.client5.http.classic.ExecRuntime;
 import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
 import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
@@ -42,7 +44,7 @@ final class Exchange extends HttpClientContext {
 
     private @Nullable Connection connection;
     private boolean connectionRetired;
-    private boolean reuseSuspected;
+    private String advice = "";
     private Registration hook = () -> {};
     private volatile Registration watchdog = () -> {};
     private volatile @Nullable ExecRuntime runtime;
@@ -110,15 +112,21 @@ final class Exchange extends HttpClientContext {
 
     /** Notes that a connection from the pool ended without a word, and that the request cannot go again. */
     void suspectReuse() {
-        reuseSuspected = true;
+        advice = "The connection had been used before. If the server closes such connections unannounced, set"
+                + " pool.idle-timeout below its limit, or send the header Connection: close.";
     }
 
-    /** What the application could change, after a failure. */
+    /** Notes where no connection could be made, which the URL hides behind a name, a balancer or a proxy. */
+    void blame(SocketAddress address) {
+        String text = address.toString();
+        // An IP address is written as "host/address:port".
+        advice = "The last address tried was "
+                + (address instanceof InetSocketAddress ? text.substring(text.lastIndexOf('/') + 1) : text) + ".";
+    }
+
+    /** What the application should look at, after a failure. */
     String advice() {
-        return reuseSuspected
-                ? "The connection had been used before. If the server closes such connections unannounced, set"
-                        + " pool.idle-timeout below its limit, or send the header Connection: close."
-                : "";
+        return advice;
     }
 
     RawResponse run(CloseableHttpClient client) throws IOException {
