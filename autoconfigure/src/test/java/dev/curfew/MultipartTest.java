@@ -8,10 +8,15 @@ import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.springframework.http.HttpEntity;
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.MediaType;
 import org.springframework.util.MultiValueMap;
 
 /** The ways to ask for a multipart body, and what its parts may carry. */
@@ -28,6 +33,19 @@ class MultipartTest extends Rig {
         HttpHeaders headers = new HttpHeaders();
         headers.set(header, value);
         return new HttpEntity<>("text", headers);
+    }
+
+    @Test
+    void anEntityIsAJsonPartOrNamesAFile(@TempDir Path directory) throws IOException {
+        HttpHeaders named = new HttpHeaders();
+        named.setContentDispositionFormData("image", "dune.png");
+        named.setContentType(MediaType.IMAGE_PNG);
+        Path image = Files.writeString(directory.resolve("upload.tmp"), "pixels");
+        assertThat(sent(client(server)
+                        .post("/")
+                        .multipart(Map.of("book", new HttpEntity<>(DUNE), "image", new HttpEntity<>(image, named)))))
+                .contains("name=\"book\"\r\nContent-Type: application/json\r\n\r\n" + BOOK)
+                .contains("name=\"image\"; filename=\"dune.png\"\r\nContent-Type: image/png\r\n\r\npixels");
     }
 
     @Test
