@@ -73,8 +73,8 @@ public final class Observer {
             return null;
         }
         URI uri = request.uri();
-        boolean plain = uri.getRawQuery() == null && uri.toString().indexOf(';') < 0;
-        Carrier carrier = new Carrier(request.method(), plain ? uri : URI.create(Urls.mask(uri)));
+        Carrier carrier =
+                new Carrier(request.method(), Urls.hasNothingToMask(uri.toString()) ? uri : URI.create(Urls.mask(uri)));
         ClientRequestObservationContext context = new ClientRequestObservationContext(carrier);
         context.setUriTemplate(
                 template == null ? null : bounded(templates, Urls.mask(template).split("\\?", 2)[0]));

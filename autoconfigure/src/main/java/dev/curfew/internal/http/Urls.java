@@ -29,7 +29,7 @@ public final class Urls {
 
     /** Hides query values, user information, a servlet session's id and the fragment, in text that need not be a valid URL. */
     public static String mask(String url) {
-        if (url.indexOf('?') < 0 && url.indexOf('@') < 0 && url.indexOf('#') < 0 && url.indexOf(';') < 0) {
+        if (hasNothingToMask(url)) {
             return Text.printable(url);
         }
         String[] parts = USER_INFO
@@ -45,6 +45,11 @@ public final class Urls {
             query.add(pair.substring(0, pair.indexOf('=') + 1) + MASK);
         }
         return Text.printable(start + "?" + query);
+    }
+
+    /** A quick test that most URLs pass. One that fails it may still come through {@link #mask(String)} unchanged. */
+    public static boolean hasNothingToMask(String url) {
+        return url.indexOf('?') < 0 && url.indexOf('@') < 0 && url.indexOf('#') < 0 && url.indexOf(';') < 0;
     }
 
     /**
