@@ -8,7 +8,7 @@ import dev.curfew.CallInfo;
 import dev.curfew.EnvelopeException;
 import dev.curfew.InvalidResponseException;
 import dev.curfew.RawResponse;
-import dev.curfew.internal.call.CallState;
+import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.http.ContentEncoding;
 import dev.curfew.internal.http.Streams;
 import dev.curfew.internal.http.Text;
@@ -51,7 +51,7 @@ public final class Decoder {
 
     /** Binds an accepted response, out of its envelope if {@code unwrap} is set. */
     public @Nullable Object decode(
-            RawResponse response, Type type, boolean unwrap, List<BodyTransformer> transformers, CallState call) {
+            RawResponse response, Type type, boolean unwrap, List<BodyTransformer> transformers, Scope scope) {
         byte[] body = response.bodyAsBytes();
         for (int i = 0; i < transformers.size() && body.length > 0; i++) {
             body = requireNonNull(
@@ -59,22 +59,22 @@ public final class Decoder {
         }
         RawResponse shaped = transformers.isEmpty() ? response : response.withBody(body);
         if (!unwrap || body.length == 0) {
-            return bind(body, response.headers(), type, shaped, call::info);
+            return bind(body, response.headers(), type, shaped, scope::info);
         }
         Envelope envelope = Envelope.of(shaped, envelopes);
         String code = envelope.code();
         if (code == null) {
             throw invalid(
-                    call.info(),
+                    scope.info(),
                     "its body has no envelope code at " + envelopes.code()
                             + ". Check envelope.code, or use skipEnvelope().",
                     null,
                     shaped);
         }
         if (!envelope.isSuccess()) {
-            throw new EnvelopeException(call.info(), code, envelope.message(), shaped, binder(shaped, call.info()));
+            throw new EnvelopeException(scope.info(), code, envelope.message(), shaped, binder(shaped, scope.info()));
         }
-        return bind(envelope.data(type == String.class), JSON, type, shaped, call::info);
+        return bind(envelope.data(type == String.class), JSON, type, shaped, scope::info);
     }
 
     /** Lets an exception bind the part of a body that it keeps. */

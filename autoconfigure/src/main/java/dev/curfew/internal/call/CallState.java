@@ -39,11 +39,7 @@ public final class CallState {
         this.options = options;
         this.workers = workers;
         this.deadline = deadline;
-        this.root = new Scope(this, new Stopwatch(first), null, false);
-    }
-
-    public CallInfo info() {
-        return root.info();
+        this.root = new Scope(this, new Stopwatch(first), null);
     }
 
     CallInfo info(@Nullable Request redirect) {

@@ -31,7 +31,6 @@ public final class Scope {
 
     private final CallState call;
     private final Stopwatch watch;
-    private final boolean branch;
     private final List<Runnable> hooks = new ArrayList<>(2); // guarded by this; run outside the lock
     private volatile @Nullable Abort abort;
 
@@ -40,9 +39,8 @@ public final class Scope {
 
     private volatile @Nullable Request redirect;
 
-    Scope(CallState call, Stopwatch watch, @Nullable Scope outermost, boolean branch) {
+    Scope(CallState call, Stopwatch watch, @Nullable Scope outermost) {
         this.outermost = outermost == null ? this : outermost;
-        this.branch = branch;
         this.call = call;
         this.watch = watch;
     }
@@ -71,17 +69,17 @@ public final class Scope {
 
     /** A scope inside this one, for the same thread. */
     public Scope child() {
-        return inside(new Scope(call, watch, outermost, branch));
+        return inside(new Scope(call, watch, outermost));
     }
 
     /** A scope inside this one, for a thread that runs beside this one's. */
     public Scope branch() {
-        return inside(new Scope(call, new Stopwatch(Phase.QUEUED), null, true));
+        return inside(new Scope(call, new Stopwatch(Phase.QUEUED), null));
     }
 
     /** Whether this scope races another of the same call. */
     public boolean isBranch() {
-        return branch;
+        return !outermost.equals(call.root());
     }
 
     private Scope inside(Scope child) {

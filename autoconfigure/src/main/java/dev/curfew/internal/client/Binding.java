@@ -44,11 +44,6 @@ final class Binding<T> implements Reader<T> {
         return (T) send.client()
                 .core
                 .decoder
-                .decode(
-                        response,
-                        type,
-                        unwrap && response.status() / 100 == 2,
-                        send.transformers(),
-                        send.root().call());
+                .decode(response, type, unwrap && response.status() / 100 == 2, send.transformers(), send.root());
     }
 }

@@ -158,7 +158,7 @@ final class Send {
             root.enter(Phase.READING);
             if (!accepted.test(status)) {
                 RawResponse kept = Bodies.keepStart(raw);
-                throw new StatusException(call.info(), kept, client.core.decoder.binder(kept, call.info()));
+                throw new StatusException(root.info(), kept, client.core.decoder.binder(kept, root.info()));
             }
             T body = reader.read(raw, this);
             response = new Answer<>(

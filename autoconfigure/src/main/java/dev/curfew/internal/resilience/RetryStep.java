@@ -59,7 +59,7 @@ public final class RetryStep implements Step {
             if (response != null) {
                 response.close();
                 call.uncacheResponse();
-                failure = new StatusException(call.info(), response, null);
+                failure = new StatusException(scope.info(), response, null);
             }
             call.addEarlierFailure(requireNonNull(failure));
             scope.sleep(wait);
