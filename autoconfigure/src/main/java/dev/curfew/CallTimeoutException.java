@@ -5,6 +5,7 @@ import java.util.Collections;
 import java.util.EnumMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.StringJoiner;
 
 /** A time limit ran out. The call's connection is closed, and never used again. */
@@ -37,12 +38,20 @@ public final class CallTimeoutException extends CurfewException {
     private final Limit limit;
     private final Duration timeout;
     private final Phase phase;
+    private final int status;
     private final EnumMap<Phase, Duration> timings = new EnumMap<>(Phase.class);
 
     /** Creates the failure of a call that was in {@code phase} when {@code limit}, set to {@code timeout}, ran out. */
     public CallTimeoutException(
             CallInfo call, Limit limit, Duration timeout, Phase phase, Map<Phase, Duration> timings) {
+        this(call, limit, timeout, phase, timings, 0);
+    }
+
+    /** The same, for a call that was reading the body of a response with this {@code status}. Zero stands for none. */
+    public CallTimeoutException(
+            CallInfo call, Limit limit, Duration timeout, Phase phase, Map<Phase, Duration> timings, int status) {
         super(call);
+        this.status = status;
         this.limit = limit;
         this.timeout = timeout;
         this.phase = phase;
@@ -62,6 +71,14 @@ public final class CallTimeoutException extends CurfewException {
     /** What the call was doing. */
     public Phase phase() {
         return phase;
+    }
+
+    /**
+     * The status of the response whose body was being {@linkplain Phase#READING read}. In any other phase it is empty,
+     * which does not mean that the server has not acted.
+     */
+    public OptionalInt status() {
+        return status == 0 ? OptionalInt.empty() : OptionalInt.of(status);
     }
 
     /** The time spent in each phase that the call went through. */
@@ -90,7 +107,8 @@ public final class CallTimeoutException extends CurfewException {
             default -> "Raise " + property + ".";
         };
         return limit.setting + " of " + timeout.toMillis() + " ms ran out in phase " + label(phase) + spent + ". "
-                + mend + (phase == Phase.POOL ? " Every connection was busy: see also pool.max-connections." : "");
+                + (status == 0 ? "" : "The status was " + status + ". ") + mend
+                + (phase == Phase.POOL ? " Every connection was busy: see also pool.max-connections." : "");
     }
 
     private static String label(Phase phase) {

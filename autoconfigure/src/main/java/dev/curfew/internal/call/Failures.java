@@ -40,7 +40,7 @@ public final class Failures {
             case TLS ->
                 "the TLS handshake failed" + detail + ". Check the host name, and the certificates in ssl.bundle.";
             case SENDING -> "the request could not be sent whole" + detail + ".";
-            case READING -> "the body was cut short" + detail + ".";
+            case READING -> "the body was cut short" + detail + ". The status was " + scope.status() + ".";
             default -> "there was no usable answer" + detail + ". The server may have acted on the request.";
         };
     }

@@ -91,6 +91,16 @@ public final class Scope {
         watch.enter(phase);
     }
 
+    /** Enters {@link Phase#READING}, for the body of a response with this status. */
+    public void enterReading(int status) {
+        watch.enterReading(status);
+    }
+
+    /** The status of the response whose body was last read. */
+    int status() {
+        return watch.status();
+    }
+
     public Phase phase() {
         return watch.phase();
     }
@@ -178,9 +188,14 @@ public final class Scope {
 
     /** Describes a limit that runs out at this moment. */
     public Abort timeout(Limit limit, long nanos) {
+        return timeout(limit, nanos, watch.snapshot());
+    }
+
+    /** The same, for a caller that has waited for this scope's work and kept its own time. */
+    public Abort timeout(Limit limit, long nanos, Supplier<Map<Phase, Duration>> timings) {
         Phase phase = watch.phase();
-        Supplier<Map<Phase, Duration>> timings = watch.snapshot();
-        return info -> new CallTimeoutException(info, limit, Duration.ofNanos(nanos), phase, timings.get());
+        int status = phase == Phase.READING ? watch.status() : 0;
+        return info -> new CallTimeoutException(info, limit, Duration.ofNanos(nanos), phase, timings.get(), status);
     }
 
     /** Aborts this scope after a time, unless the handle is closed first. */

@@ -15,6 +15,7 @@ final class Stopwatch {
     private final long[] spent = new long[PHASES.length];
     private long since = System.nanoTime();
     private volatile Phase phase;
+    private volatile int status;
 
     Stopwatch(Phase first) {
         phase = first;
@@ -32,6 +33,18 @@ final class Stopwatch {
             since = now;
             phase = next;
         }
+    }
+
+    void enterReading(int status) {
+        if (this.status != status) { // a volatile write is too dear for every read of a body
+            this.status = status;
+        }
+        enter(Phase.READING);
+    }
+
+    /** The status of the response whose body was last read. */
+    int status() {
+        return status;
     }
 
     /** Freezes the figures now, and leaves the cost of a new map to whoever wants it. */

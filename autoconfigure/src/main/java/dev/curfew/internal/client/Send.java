@@ -155,7 +155,7 @@ final class Send {
             raw = ready.pipeline()
                     .proceed(watch == null ? prepared.request() : watch.withTraceHeaders(prepared.request()), root);
             status = raw.status();
-            root.enter(Phase.READING);
+            root.enterReading(status);
             if (!accepted.test(status)) {
                 RawResponse kept = Bodies.keepStart(raw);
                 throw new StatusException(root.info(), kept, client.core.decoder.binder(kept, root.info()));

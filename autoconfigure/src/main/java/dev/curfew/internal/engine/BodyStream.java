@@ -2,7 +2,6 @@ package dev.curfew.internal.engine;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import dev.curfew.Phase;
 import dev.curfew.Registration;
 import dev.curfew.internal.call.Abortable;
 import dev.curfew.internal.call.Failures;
@@ -20,13 +19,15 @@ final class BodyStream extends Streams.Input implements Abortable {
     private static final long DRAIN_NANOS = MILLISECONDS.toNanos(20);
 
     private final Exchange exchange;
+    private final int status;
     private final ReentrantLock reading = new ReentrantLock();
     private long remaining; // negative if it is not known
     private volatile boolean complete;
 
-    BodyStream(InputStream content, long length, Exchange exchange) {
+    BodyStream(InputStream content, long length, int status, Exchange exchange) {
         super(content);
         this.exchange = exchange;
+        this.status = status;
         this.remaining = length;
     }
 
@@ -35,7 +36,7 @@ final class BodyStream extends Streams.Input implements Abortable {
         if (length == 0 || complete) {
             return length == 0 ? 0 : -1;
         }
-        exchange.scope().enter(Phase.READING);
+        exchange.scope().enterReading(status);
         reading.lock();
         try {
             if (exchange.isAborted()) {

@@ -176,12 +176,15 @@ final class Exchange extends HttpClientContext {
     }
 
     private RawResponse toResponse(ClassicHttpResponse response) throws IOException {
-        scope.enter(Phase.READING);
+        scope.enterReading(response.getCode());
         org.springframework.http.HttpHeaders headers = ReceivedHeaders.of(response);
         HttpEntity entity = response.getEntity();
         long length = entity == null ? 0 : entity.getContentLength();
         if (entity != null && (length < 0 || length > requireNonNull(connection).buffered())) {
-            return RawResponse.of(response.getCode(), headers, new BodyStream(entity.getContent(), length, this))
+            return RawResponse.of(
+                            response.getCode(),
+                            headers,
+                            new BodyStream(entity.getContent(), length, response.getCode(), this))
                     .withUri(request.uri());
         }
         // It has all arrived, so the connection need not wait for the caller.

@@ -83,7 +83,7 @@ public final class CoalesceStep implements Step {
         } catch (CallTimeoutException e) {
             ifLast = shared.timeout(e.limit(), e.timeout().toNanos()); // so that a breaker further in counts it
             scope.setRedirect(shared.redirect());
-            throw new CallTimeoutException(scope.info(), e.limit(), e.timeout(), shared.phase(), e.timings());
+            throw shared.timeout(e.limit(), e.timeout().toNanos(), e::timings).toException(scope.info());
         } finally {
             scope.setRedirect(shared.redirect());
             scope.call().adopt(flight.call);

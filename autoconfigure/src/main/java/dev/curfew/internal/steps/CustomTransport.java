@@ -27,7 +27,7 @@ public record CustomTransport(Transport transport) implements Step.Next {
         RawResponse response = guarded(
                         scope, () -> requireNonNull(transport.exchange(request, ended), "The Transport returned null"))
                 .withUri(request.uri());
-        scope.enter(Phase.READING);
+        scope.enterReading(response.status());
         if (response.isBuffered()) {
             scope.check();
             return response;
@@ -39,6 +39,7 @@ public record CustomTransport(Transport transport) implements Step.Next {
         return response.withBody(new Streams.Input(body) {
             @Override
             public int read(byte[] buffer, int offset, int length) {
+                scope.enterReading(response.status());
                 int read = guarded(scope, () -> source.read(buffer, offset, length));
                 scope.check();
                 return read;
