@@ -13,8 +13,9 @@ import org.springframework.web.client.RestClient;
  * Thread-safe.
  *
  * <p>A path is joined to the client's base URL, or is an absolute URL. Its {@code {placeholders}} are filled from the
- * variables, in order or from a single {@code Map}; each value is encoded once and stays one segment. A missing or
- * surplus variable is an {@link IllegalArgumentException}.
+ * variables, in order or from a single {@code Map}; each value is encoded once and stays one segment, except that
+ * {@code {*name}} keeps its slashes. A missing or surplus variable, or one that makes a segment empty, {@code .} or
+ * {@code ..}, is an {@link IllegalArgumentException}.
  */
 public interface CurfewClient {
 

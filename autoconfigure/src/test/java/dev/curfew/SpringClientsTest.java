@@ -80,9 +80,6 @@ public final class SpringClientsTest extends Rig {
     interface Shared {
         @GetExchange("/books/{id:\\d{1,3}}/{slug:.+}")
         Book find(@PathVariable int id, @PathVariable String slug);
-
-        @GetExchange("/files/{*rest}")
-        Book file(@PathVariable String rest);
     }
 
     interface Search {
@@ -115,9 +112,6 @@ public final class SpringClientsTest extends Rig {
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> api.service(Reactive.class))
                 .withMessageContainingAll("all", "Flux", "CompletableFuture");
-        assertThatIllegalArgumentException()
-                .isThrownBy(() -> api.service(Shared.class).file("a/b"))
-                .withMessageContaining("{*name}");
         assertThat(server.count()).isZero();
     }
 

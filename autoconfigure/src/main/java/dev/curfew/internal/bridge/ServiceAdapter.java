@@ -233,9 +233,6 @@ final class ServiceAdapter implements HttpExchangeAdapter {
         } else if (values.getUriBuilderFactory() != null) {
             return client.request(method, values.getUriBuilderFactory().expand(template, variables));
         }
-        Assert.isTrue(
-                !template.contains("{*"),
-                "A path variable is one segment, so {*name} cannot be sent. Pass a URI instead.");
         return client.request(method, WITH_PATTERN.matcher(template).replaceAll("{$1}"), variables);
     }
 }

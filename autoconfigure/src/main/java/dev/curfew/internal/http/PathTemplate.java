@@ -4,7 +4,10 @@ import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Fills the {@code {placeholders}} of a path. Braces around anything but a name, such as JSON, are plain text. */
+/**
+ * Fills the placeholders of a path: {@code {name}} with one segment, and {@code {*name}} with any number. Braces around
+ * anything else, such as JSON, are plain text.
+ */
 public final class PathTemplate {
 
     private static final boolean[] IN_NAME = Percent.alphanumericsAnd("_-.");
@@ -23,22 +26,32 @@ public final class PathTemplate {
         int used = 0;
         int copied = 0;
         for (int open = template.indexOf('{'); open >= 0; open = template.indexOf('{', open + 1)) {
-            int close = endOfName(template, open + 1);
+            boolean spans = template.startsWith("*", open + 1);
+            int close = endOfName(template, open + (spans ? 2 : 1));
             if (close < 0) {
                 continue;
             }
             String name = template.substring(open + 1, close);
-            Object value = named != null ? named.get(name) : used < variables.length ? variables[used] : null;
+            Object value = named != null
+                    ? named.get(spans ? name.substring(1) : name)
+                    : used < variables.length ? variables[used] : null;
             if (value == null) {
                 throw mistake(template, "has no value for {" + name + "}");
             }
             used++;
-            out.append(template, copied, open).append(Percent.encode(format.apply(value)));
+            out.append(template, copied, open);
             copied = close + 1;
-            checkSegment(template, name, out, copied);
+            if (spans) {
+                appendSegments(template, name, format.apply(value), out, copied);
+            } else {
+                checkSegment(template, name, out.append(Percent.encode(format.apply(value))), copied);
+            }
         }
         if (named == null && used < variables.length) {
-            throw mistake(template, "has " + used + " placeholders, but " + variables.length + " variables were given");
+            throw mistake(
+                    template,
+                    "has " + used + " placeholders, but " + variables.length + " variables were given."
+                            + " A placeholder is {name}, or {*name} for a value with slashes.");
         }
         return used == 0
                 ? template
@@ -51,6 +64,24 @@ public final class PathTemplate {
             end++;
         }
         return end > start && template.startsWith("}", end) ? end : -1;
+    }
+
+    /** One leading slash is dropped, since that is how a controller's {@code {*name}} gives the value. */
+    private static void appendSegments(String template, String name, String value, StringBuilder out, int next) {
+        if (out.indexOf("?") >= 0 || out.lastIndexOf("/") != out.length() - 1) {
+            throw mistake(template, "can have {" + name + "} only at the start of a segment, before any query");
+        }
+        String[] segments = value.substring(value.startsWith("/") ? 1 : 0).split("/", -1);
+        int last = segments.length - 1;
+        for (int i = 0; i < last; i++) {
+            checkSegment(template, name, out.append(Percent.encode(segments[i])), template.length());
+            out.append('/');
+        }
+        boolean pathEnds = next == template.length() || "?#".indexOf(template.charAt(next)) >= 0;
+        boolean trailingSlash = last > 0 && segments[last].isEmpty() && pathEnds;
+        if (!trailingSlash) {
+            checkSegment(template, name, out.append(Percent.encode(segments[last])), next);
+        }
     }
 
     /** A server reads an empty or dot segment as another resource, however it is encoded. */
