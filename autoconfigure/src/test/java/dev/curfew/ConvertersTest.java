@@ -80,6 +80,36 @@ final class ConvertersTest extends Rig {
                 .withMessageContaining("No message converter");
     }
 
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "application/x-ndjson",
+                "Application/NDJSON; charset=ISO-8859-1",
+                "application/vnd.elasticsearch+x-ndjson;compatible-with=8",
+                "application/x-ldjson",
+                "application/jsonl",
+                "application/x-jsonlines",
+                "application/json-lines",
+                "application/geo+json-seq",
+                "application/x-json-stream",
+                "application/ubjson"
+            })
+    void jsonIsNotPassedOffAsAnotherFormatWithJsonInItsName(String type) {
+        Call call = client(echo).post("/").header("Content-Type", type);
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> call.body(List.of(DUNE, DUNE)).send())
+                .withMessageContainingAll("No message converter", "String or byte[]");
+        assertThat(echo.count()).isZero();
+        assertThat(call.body("{}\n{}\n").fetch(String.class)).isEqualTo("{}\n{}\n");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"text/json", "application/json-rpc", "application/jsonlogic", "text/x-json;not=ndjson"})
+    void otherNamesOfJsonAreWrittenAsJson(String type) {
+        Call call = client(echo).post("/").header("Content-Type", type);
+        assertThat(call.body(List.of(1, 2)).fetch(String.class)).isEqualTo("[1,2]");
+    }
+
     @Test
     void aPartKeepsItsConvertersHeaders() {
         HttpHeaders titled = new HttpHeaders();

@@ -19,6 +19,10 @@ final class Candidates {
 
     private static final Pattern TEXT_SUBTYPE = Pattern.compile("json|xml|yaml|x-www-form-urlencoded");
 
+    /** Formats that are named after JSON, but are binary or hold one document after another. */
+    private static final Pattern NOT_QUITE_JSON =
+            Pattern.compile("(ndjson|ldjson|ubjson|jsonl|json-?lines|json-seq|json-stream)$");
+
     private Candidates() {}
 
     /** Takes the server at its word if some converter can, and otherwise tries JSON. */
@@ -39,7 +43,9 @@ final class Candidates {
             return Arrays.asList(APPLICATION_JSON, null);
         }
         MediaType declared = MediaType.parseMediaType(contentType);
-        return isJson(contentType) ? Arrays.asList(declared, APPLICATION_JSON) : Arrays.asList(declared);
+        boolean json = isJson(contentType)
+                && !NOT_QUITE_JSON.matcher(declared.getSubtype()).find();
+        return json ? Arrays.asList(declared, APPLICATION_JSON) : Arrays.asList(declared);
     }
 
     /** Wide enough for such types as {@code application/x-amz-json-1.1}. */
