@@ -91,7 +91,7 @@ public final class PathTemplate {
             end++;
         }
         String segment = out.substring(out.lastIndexOf("/") + 1) + template.substring(next, end);
-        if (out.indexOf("?") < 0 && (segment.isEmpty() || segment.equals(".") || segment.equals(".."))) {
+        if ((segment.isEmpty() || segment.equals(".") || segment.equals("..")) && out.indexOf("?") < 0) {
             throw mistake(
                     template,
                     "would name another resource, because {" + name + "} makes the segment '" + segment + "'");
