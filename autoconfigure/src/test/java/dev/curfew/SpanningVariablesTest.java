@@ -112,4 +112,24 @@ final class SpanningVariablesTest extends Rig {
                     .withMessageContainingAll("0 placeholders", "{name}", "{*name}");
         }
     }
+
+    @Test
+    void anotherKindOfPlaceholderIsRefusedWithAMapToo() {
+        CurfewClient api = client(server);
+        for (String other : List.of("{+p}", "{p:.+}", "{p*}", "{p,q}", "{/p}", "{;p}", "{#p}", "{?p,q}", "?a{&p}")) {
+            assertThatIllegalArgumentException()
+                    .as(other)
+                    .isThrownBy(() -> api.get("/{dir}/x" + other, Map.of("dir", "a", "p", "b")))
+                    .withMessageContainingAll("variable 'p'", "{name}", "{*name}");
+        }
+    }
+
+    @Test
+    void bracesThatOnlyLookLikeAPlaceholderStayText() {
+        CurfewClient api = client(server);
+        Map<String, Integer> id = Map.of("id", 7);
+        assertThat(target(api.get("/{id:{id}}", id))).isEqualTo("/%7Bid:7%7D");
+        assertThat(target(api.get("/a?sort={id:1}", id))).isEqualTo("/a?sort=%7Bid:1%7D");
+        assertThat(target(api.get("/{other:1}", id))).isEqualTo("/%7Bother:1%7D");
+    }
 }

@@ -2,6 +2,8 @@ package dev.curfew.internal.http;
 
 import java.util.Map;
 import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,6 +13,11 @@ import org.jspecify.annotations.Nullable;
 public final class PathTemplate {
 
     private static final boolean[] IN_NAME = Percent.alphanumericsAnd("_-.");
+
+    private static final String SYNTAX = " A placeholder is {name}, or {*name} for a value with slashes.";
+
+    /** The start of an RFC 6570 expression, or of a variable with a pattern: its operator, if any, and its name. */
+    private static final Pattern OTHER_SYNTAX = Pattern.compile("\\{([+#/;?&]?)([\\w.-]++)[}:,*]");
 
     private PathTemplate() {}
 
@@ -29,6 +36,9 @@ public final class PathTemplate {
             boolean spans = template.startsWith("*", open + 1);
             int close = endOfName(template, open + (spans ? 2 : 1));
             if (close < 0) {
+                if (named != null) {
+                    refuseOtherSyntax(template, open, named);
+                }
                 continue;
             }
             String name = template.substring(open + 1, close);
@@ -50,12 +60,23 @@ public final class PathTemplate {
         if (named == null && used < variables.length) {
             throw mistake(
                     template,
-                    "has " + used + " placeholders, but " + variables.length + " variables were given."
-                            + " A placeholder is {name}, or {*name} for a value with slashes.");
+                    "has " + used + " placeholders, but " + variables.length + " variables were given." + SYNTAX);
         }
         return used == 0
                 ? template
                 : out.append(template, copied, template.length()).toString();
+    }
+
+    /** A map may hold spare values, so no count gives this mistake away. In a query, {@code {a:1}} is loose JSON. */
+    private static void refuseOtherSyntax(String template, int open, Map<?, ?> named) {
+        Matcher other = OTHER_SYNTAX.matcher(template).region(open, template.length());
+        if (!other.lookingAt() || (other.group(1).isEmpty() && template.lastIndexOf('?', open) >= 0)) {
+            return;
+        }
+        String name = other.group(2);
+        if (named.containsKey(name) && !template.contains("{" + name + "}")) {
+            throw mistake(template, "has the variable '" + name + "' in a form that is not filled." + SYNTAX);
+        }
     }
 
     private static int endOfName(String template, int start) {
