@@ -5,6 +5,7 @@ import dev.curfew.CurfewException;
 import dev.curfew.Phase;
 import dev.curfew.Registration;
 import dev.curfew.internal.call.Scope;
+import dev.curfew.internal.http.Challenges;
 import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.net.ProxyServer;
 import dev.curfew.internal.net.Routes;
@@ -14,10 +15,14 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.util.Iterator;
+import java.util.stream.Stream;
 import org.apache.hc.client5.http.io.HttpClientConnectionOperator;
 import org.apache.hc.client5.http.io.ManagedHttpClientConnection;
+import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpException;
+import org.apache.hc.core5.http.HttpHeaders;
 import org.apache.hc.core5.http.HttpHost;
+import org.apache.hc.core5.http.HttpResponse;
 import org.apache.hc.core5.http.io.SocketConfig;
 import org.apache.hc.core5.http.message.BasicClassicHttpRequest;
 import org.apache.hc.core5.http.protocol.HttpContext;
@@ -106,14 +111,22 @@ final class Dialer implements HttpClientConnectionOperator {
         try {
             connection.sendRequestHeader(new BasicClassicHttpRequest("CONNECT", "/"));
             connection.flush();
-            int status = connection.receiveFinal().getCode();
+            HttpResponse answer = connection.receiveFinal();
+            int status = answer.getCode();
             if (status >= 300) {
                 throw new IOException("the proxy " + proxy + " refused the tunnel with status " + status
-                        + (status == 407 ? "; see proxy.username and proxy.password" : ""));
+                        + (status == 407 ? "; " + advice(answer) : ""));
             }
         } catch (HttpException e) {
             throw new IOException("the proxy " + proxy + " does not speak HTTP", e);
         }
+    }
+
+    private static String advice(HttpResponse refusal) {
+        String unmet = Challenges.unmet(Stream.of(refusal.getHeaders(HttpHeaders.PROXY_AUTHENTICATE))
+                .map(Header::getValue)
+                .toList());
+        return unmet == null ? "see proxy.username and proxy.password" : "it " + unmet;
     }
 
     @Override

@@ -1,0 +1,43 @@
+package dev.curfew.internal.http;
+
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the challenges of a 401 or 407 (RFC 9110, section 11.3), to tell when no password could have helped. */
+public final class Challenges {
+
+    /** Only these names reach a message, never the peer's own text. */
+    private static final Map<String, String> LACKING =
+            Map.of("digest", "Digest", "ntlm", "NTLM", "negotiate", "Negotiate", "kerberos", "Kerberos");
+
+    private static final Pattern QUOTED = Pattern.compile("\"(?:[^\"\\\\]|\\\\.)*+\"?");
+
+    /** A list item's first word, unless it is the name of a parameter. */
+    private static final Pattern SCHEME = Pattern.compile("(?:^|,)\\s*+([^\\s,=]++)(?!\\s*+=)");
+
+    private Challenges() {}
+
+    /** Says what the peer asks for, if Curfew has none of it. */
+    public static @Nullable String unmet(List<String> headerValues) {
+        Set<String> asked = new LinkedHashSet<>();
+        for (String value : headerValues) {
+            Matcher scheme = SCHEME.matcher(QUOTED.matcher(value).replaceAll(""));
+            while (scheme.find()) {
+                String name = LACKING.get(scheme.group(1).toLowerCase(Locale.ROOT));
+                if (name == null) {
+                    return null;
+                }
+                asked.add(name);
+            }
+        }
+        return asked.isEmpty()
+                ? null
+                : "asks for " + String.join(" or ", asked) + " authentication, which Curfew does not have";
+    }
+}
