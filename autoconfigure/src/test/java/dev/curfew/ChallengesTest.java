@@ -59,6 +59,24 @@ final class ChallengesTest extends Rig {
         assertThat(messages.subList(0, 2)).allMatch(message -> message.contains("proxy.password"));
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "token-url, 407, Proxy-Authenticate, NTLM, The proxy asks for NTLM",
+        "token-url, 407, Proxy-Authenticate, Basic, Check proxy.username",
+        "token-url, 401, WWW-Authenticate, Negotiate, The server asks for Negotiate",
+        "issuer-uri, 407, Proxy-Authenticate, Basic, Check proxy.username",
+        "issuer-uri, 401, WWW-Authenticate, Negotiate, The server asks for Negotiate"
+    })
+    void aTokenRequestGivesTheSameAdvice(String key, int status, String header, String challenge, String advice) {
+        CurfewClient api = client(
+                "http://a.test",
+                "proxy.url=" + asking(status, header, challenge).url(),
+                "auth.oauth2." + key + "=http://id.test",
+                "auth.oauth2.client-id=shop",
+                "auth.oauth2.client-secret=secret");
+        assertThat(failure(TokenRefreshException.class, api.get("/"))).hasMessageContaining(advice);
+    }
+
     @Test
     void aChallengeCountsOnlyWithItsStatus() {
         CurfewClient api = client(asking(403, "WWW-Authenticate", "Negotiate"));

@@ -8,6 +8,7 @@ import dev.curfew.CurfewClient;
 import dev.curfew.Response;
 import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
+import dev.curfew.internal.http.Challenges;
 import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.Percent;
 import dev.curfew.internal.http.Url;
@@ -93,6 +94,7 @@ final class OAuth2Source implements TokenSource {
     private String discover(Url issuer) {
         String path = StringUtils.trimTrailingCharacter(issuer.path(), '/');
         StringJoiner answers = new StringJoiner(", ");
+        String advice = "";
         for (String place : new LinkedHashSet<>(List.of(
                 path + "/.well-known/openid-configuration",
                 "/.well-known/oauth-authorization-server" + path,
@@ -100,6 +102,7 @@ final class OAuth2Source implements TokenSource {
             Response<byte[]> response =
                     call(HttpMethod.GET, issuer.root() + place).send(byte[].class);
             answers.add(response.status() + " at " + place);
+            advice = Challenges.advice(response.status(), response.headers());
             String url = new TokenReply(response).get("token_endpoint");
             if (url != null && issuer.root().startsWith("https:") && !url.startsWith("https:")) {
                 throw new TokenFailure(
@@ -109,8 +112,8 @@ final class OAuth2Source implements TokenSource {
             }
         }
         throw new TokenFailure(
-                "the issuer " + issuer + " gave no metadata that names a token_endpoint (it answered " + answers
-                        + "); check it, or set auth.oauth2.token-url",
+                "the issuer " + issuer + " gave no metadata that names a token_endpoint (it answered " + answers + ")"
+                        + (advice.isEmpty() ? "; check it, or set auth.oauth2.token-url" : advice),
                 null);
     }
 

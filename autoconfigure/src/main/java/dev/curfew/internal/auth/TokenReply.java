@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.curfew.Response;
 import dev.curfew.auth.Token;
+import dev.curfew.internal.http.Challenges;
 import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.http.Percent;
 import dev.curfew.internal.http.Text;
@@ -27,11 +28,13 @@ final class TokenReply {
 
     private final int status;
     private final URI uri;
+    private final String advice;
     private final Map<String, String> fields = new HashMap<>();
 
     TokenReply(Response<byte[]> response) {
         this.status = response.status();
         this.uri = response.uri();
+        this.advice = Challenges.advice(status, response.headers());
         String text = Text.decodeLeniently(requireNonNullElse(response.body(), new byte[0]), response.headers())
                 .strip();
         try {
@@ -79,7 +82,8 @@ final class TokenReply {
                 "the token endpoint " + Urls.mask(uri) + " answered " + status
                         + (reason.isEmpty()
                                 ? " with no access_token"
-                                : " (" + Text.printable(StringUtils.truncate(reason, 300)) + ")"),
+                                : " (" + Text.printable(StringUtils.truncate(reason, 300)) + ")")
+                        + advice,
                 null);
     }
 

@@ -8,6 +8,7 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
 
 /** Reads the challenges of a 401 or 407 (RFC 9110, section 11.3), to tell when no password could have helped. */
 public final class Challenges {
@@ -22,6 +23,16 @@ public final class Challenges {
     private static final Pattern SCHEME = Pattern.compile("(?:^|,)\\s*+([^\\s,=]++)(?!\\s*+=)");
 
     private Challenges() {}
+
+    /** Returns a full stop and an unclosed sentence, to follow the status in a message, or nothing. */
+    public static String advice(int status, HttpHeaders headers) {
+        if (status == 407) {
+            String unmet = unmet(headers.getOrEmpty(HttpHeaders.PROXY_AUTHENTICATE));
+            return unmet == null ? ". Check proxy.username and proxy.password" : ". The proxy " + unmet;
+        }
+        String unmet = status == 401 ? unmet(headers.getOrEmpty(HttpHeaders.WWW_AUTHENTICATE)) : null;
+        return unmet == null ? "" : ". The server " + unmet;
+    }
 
     /** Says what the peer asks for, if Curfew has none of it. */
     public static @Nullable String unmet(List<String> headerValues) {
