@@ -8,7 +8,6 @@ import dev.curfew.CurfewClient;
 import dev.curfew.Response;
 import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
-import dev.curfew.internal.http.Challenges;
 import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.Percent;
 import dev.curfew.internal.http.Url;
@@ -102,8 +101,9 @@ final class OAuth2Source implements TokenSource {
             Response<byte[]> response =
                     call(HttpMethod.GET, issuer.root() + place).send(byte[].class);
             answers.add(response.status() + " at " + place);
-            advice = Challenges.advice(response.status(), response.headers());
-            String url = new TokenReply(response).get("token_endpoint");
+            TokenReply reply = new TokenReply(response);
+            advice = reply.advice();
+            String url = reply.get("token_endpoint");
             if (url != null && issuer.root().startsWith("https:") && !url.startsWith("https:")) {
                 throw new TokenFailure(
                         "the https issuer " + issuer + " names a token endpoint that is not https", null);

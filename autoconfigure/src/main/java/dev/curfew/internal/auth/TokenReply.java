@@ -57,6 +57,11 @@ final class TokenReply {
         }
     }
 
+    /** See {@link Challenges#advice}. */
+    String advice() {
+        return advice;
+    }
+
     @Nullable
     String get(String name) {
         return fields.get(Configuration.uniform(name));

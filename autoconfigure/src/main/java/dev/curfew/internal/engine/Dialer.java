@@ -15,12 +15,9 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.util.Iterator;
-import java.util.stream.Stream;
 import org.apache.hc.client5.http.io.HttpClientConnectionOperator;
 import org.apache.hc.client5.http.io.ManagedHttpClientConnection;
-import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpException;
-import org.apache.hc.core5.http.HttpHeaders;
 import org.apache.hc.core5.http.HttpHost;
 import org.apache.hc.core5.http.HttpResponse;
 import org.apache.hc.core5.http.io.SocketConfig;
@@ -115,18 +112,11 @@ final class Dialer implements HttpClientConnectionOperator {
             int status = answer.getCode();
             if (status >= 300) {
                 throw new IOException("the proxy " + proxy + " refused the tunnel with status " + status
-                        + (status == 407 ? "; " + advice(answer) : ""));
+                        + (status == 407 ? Challenges.advice(status, ReceivedHeaders.of(answer)) : ""));
             }
         } catch (HttpException e) {
             throw new IOException("the proxy " + proxy + " does not speak HTTP", e);
         }
-    }
-
-    private static String advice(HttpResponse refusal) {
-        String unmet = Challenges.unmet(Stream.of(refusal.getHeaders(HttpHeaders.PROXY_AUTHENTICATE))
-                .map(Header::getValue)
-                .toList());
-        return unmet == null ? "see proxy.username and proxy.password" : "it " + unmet;
     }
 
     @Override

@@ -35,7 +35,7 @@ public final class Challenges {
     }
 
     /** Says what the peer asks for, if Curfew has none of it. */
-    public static @Nullable String unmet(List<String> headerValues) {
+    private static @Nullable String unmet(List<String> headerValues) {
         Set<String> asked = new LinkedHashSet<>();
         for (String value : headerValues) {
             Matcher scheme = SCHEME.matcher(QUOTED.matcher(value).replaceAll(""));
