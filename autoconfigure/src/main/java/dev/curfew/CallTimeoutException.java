@@ -39,19 +39,30 @@ public final class CallTimeoutException extends CurfewException {
     private final Duration timeout;
     private final Phase phase;
     private final int status;
+    private final String detail;
     private final EnumMap<Phase, Duration> timings = new EnumMap<>(Phase.class);
 
     /** Creates the failure of a call that was in {@code phase} when {@code limit}, set to {@code timeout}, ran out. */
     public CallTimeoutException(
             CallInfo call, Limit limit, Duration timeout, Phase phase, Map<Phase, Duration> timings) {
-        this(call, limit, timeout, phase, timings, 0);
+        this(call, limit, timeout, phase, timings, 0, "");
     }
 
-    /** The same, for a call that was reading the body of a response with this {@code status}. Zero stands for none. */
+    /**
+     * The same, with the {@code status} of the response whose body was being read, or zero, and a {@code detail} for the
+     * message, which is a sentence or empty.
+     */
     public CallTimeoutException(
-            CallInfo call, Limit limit, Duration timeout, Phase phase, Map<Phase, Duration> timings, int status) {
+            CallInfo call,
+            Limit limit,
+            Duration timeout,
+            Phase phase,
+            Map<Phase, Duration> timings,
+            int status,
+            String detail) {
         super(call);
         this.status = status;
+        this.detail = detail;
         this.limit = limit;
         this.timeout = timeout;
         this.phase = phase;
@@ -107,7 +118,7 @@ public final class CallTimeoutException extends CurfewException {
             default -> "Raise " + property + ".";
         };
         return limit.setting + " of " + timeout.toMillis() + " ms ran out in phase " + label(phase) + spent + ". "
-                + (status == 0 ? "" : "The status was " + status + ". ") + mend
+                + (detail.isEmpty() ? "" : detail + " ") + (status == 0 ? "" : "The status was " + status + ". ") + mend
                 + (phase == Phase.POOL ? " Every connection was busy: see also pool.max-connections." : "");
     }
 

@@ -70,7 +70,7 @@ final class LoadBalancerTest extends Rig {
         int port = URI.create(refusingUrl()).getPort();
         discover(List.of(new DefaultServiceInstance("1", "orders", "127.0.0.1", port, false)));
         assertThat(failure(NetworkException.class, client("lb://orders").get("/")))
-                .hasMessageEndingWith("The last address tried was 127.0.0.1:" + port + ".");
+                .hasMessageEndingWith("The address was 127.0.0.1:" + port + ".");
     }
 
     @Test

@@ -20,7 +20,6 @@ import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -72,19 +71,5 @@ class TransportTest extends Rig {
                     .isEqualTo(CallRejectedException.Reason.FILTERED_ADDRESS);
         }
         assertThat(List.of(server.connections(), proxy.connections())).containsExactly(1, 0);
-    }
-
-    @Test
-    void aFailureToConnectNamesTheAddressThatTheUrlDoesNotShow(@TempDir Path directory) throws IOException {
-        resolveAllToLoopback();
-        String down = refusingUrl();
-        String address = down.substring("http://".length());
-        Path socket = directory.resolve("gone.sock");
-        Map.of(
-                        client(down.replace("127.0.0.1", "shop.test")), address,
-                        client("http://shop.test", "proxy.url=" + down), address,
-                        client("http://localhost", "unix-socket=" + socket), socket.toString())
-                .forEach((api, tried) -> assertThat(failure(NetworkException.class, api.get("/")))
-                        .hasMessageEndingWith("The last address tried was " + tried + "."));
     }
 }

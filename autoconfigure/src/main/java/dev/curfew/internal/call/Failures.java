@@ -22,7 +22,8 @@ public final class Failures {
     /** The same, with sentences that end the message. */
     public static CurfewException of(Scope scope, IOException cause, String advice) {
         scope.check();
-        return new NetworkException(scope.info(), (describe(cause, scope) + " " + advice).strip(), cause);
+        String problem = (describe(cause, scope) + " " + scope.address()).strip() + " " + advice;
+        return new NetworkException(scope.info(), problem.strip(), cause);
     }
 
     private static String describe(IOException cause, Scope scope) {

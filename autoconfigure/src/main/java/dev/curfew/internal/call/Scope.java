@@ -91,6 +91,16 @@ public final class Scope {
         watch.enter(phase);
     }
 
+    /** Enters {@link Phase#CONNECT} or {@link Phase#TLS}, with the sentence that names the address in a failure. */
+    public void enterConnecting(Phase phase, String address) {
+        watch.enterConnecting(phase, address);
+    }
+
+    /** That sentence while connecting, and otherwise nothing. */
+    String address() {
+        return watch.addressIn(watch.phase());
+    }
+
     /** Enters {@link Phase#READING}, for the body of a response with this status. */
     public void enterReading(int status) {
         watch.enterReading(status);
@@ -195,7 +205,9 @@ public final class Scope {
     public Abort timeout(Limit limit, long nanos, Supplier<Map<Phase, Duration>> timings) {
         Phase phase = watch.phase();
         int status = phase == Phase.READING ? watch.status() : 0;
-        return info -> new CallTimeoutException(info, limit, Duration.ofNanos(nanos), phase, timings.get(), status);
+        String address = watch.addressIn(phase);
+        return info ->
+                new CallTimeoutException(info, limit, Duration.ofNanos(nanos), phase, timings.get(), status, address);
     }
 
     /** Aborts this scope after a time, unless the handle is closed first. */

@@ -1,10 +1,13 @@
 package dev.curfew.internal.call;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.curfew.Phase;
 import java.time.Duration;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Adds up time by phase. One thread drives it; the timer may read it at any moment, and then is at most a step behind. */
 @SuppressWarnings("EnumOrdinal") // an EnumMap would box a number at every change of phase
@@ -16,6 +19,7 @@ final class Stopwatch {
     private long since = System.nanoTime();
     private volatile Phase phase;
     private volatile int status;
+    private volatile @Nullable String address;
 
     Stopwatch(Phase first) {
         phase = first;
@@ -33,6 +37,16 @@ final class Stopwatch {
             since = now;
             phase = next;
         }
+    }
+
+    void enterConnecting(Phase next, String address) {
+        this.address = address;
+        enter(next);
+    }
+
+    /** The sentence that names the address, if the phase is one of connecting. */
+    String addressIn(Phase current) {
+        return current == Phase.CONNECT || current == Phase.TLS ? requireNonNullElse(address, "") : "";
     }
 
     void enterReading(int status) {

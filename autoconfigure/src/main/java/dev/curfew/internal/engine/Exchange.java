@@ -14,8 +14,6 @@ import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.net.ProxyServer;
 import dev.curfew.internal.net.Wire;
 import java.io.IOException;
-import java.net.InetSocketAddress;
-import java.net.SocketAddress;
 import org.apache.hc.client5.http.classic.ExecRuntime;
 import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
 import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
@@ -114,14 +112,6 @@ final class Exchange extends HttpClientContext {
     void suspectReuse() {
         advice = "The connection had been used before. If the server closes such connections unannounced, set"
                 + " pool.idle-timeout below its limit, or send the header Connection: close.";
-    }
-
-    /** Notes where no connection could be made, which the URL hides behind a name, a balancer or a proxy. */
-    void blame(SocketAddress address) {
-        String text = address.toString();
-        // An IP address is written as "host/address:port".
-        advice = "The last address tried was "
-                + (address instanceof InetSocketAddress ? text.substring(text.lastIndexOf('/') + 1) : text) + ".";
     }
 
     /** What the application should look at, after a failure. */
