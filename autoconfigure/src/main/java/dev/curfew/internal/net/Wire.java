@@ -14,6 +14,7 @@ import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.SocketChannel;
+import java.nio.channels.UnsupportedAddressTypeException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,7 +53,11 @@ public final class Wire extends SocketFacade {
             channel.setOption(StandardSocketOptions.TCP_NODELAY, true);
             channel.setOption(StandardSocketOptions.SO_KEEPALIVE, true);
         }
-        channel.connect(remote);
+        try {
+            channel.connect(remote);
+        } catch (UnsupportedAddressTypeException e) {
+            throw new IOException("this JVM has no IPv6", e);
+        }
     }
 
     /** Whether an idle peer has neither closed nor spoken out of turn. If not, the wire is of no further use. */
