@@ -63,6 +63,16 @@ class ProxiesTest extends Rig {
         assertThat(failure(NetworkException.class, api.get("/"))).hasMessageContainingAll("407", "proxy.username");
     }
 
+    @ParameterizedTest
+    @CsvSource({"302, 1", "403, 1", "407, 1", "408, 3", "429, 3", "502, 3", "503, 3"})
+    void aRefusedTunnelIsAskedForAgainOnlyIfTheAnswerMayChange(int status, int tries) {
+        Server proxy = server(request -> request.reply(status, ""));
+        CurfewClient api =
+                client("https://secure.test", "proxy.url=" + proxy.url(), "retry.max-retries=2", "retry.backoff=1ms");
+        assertThat(failure(NetworkException.class, api.get("/"))).hasMessageContaining("with status " + status);
+        assertThat(proxy.count()).isEqualTo(tries);
+    }
+
     @Test
     void aProxyThatRefusesAPlainRequestPointsToItsCredentials() {
         CurfewClient api = client(
@@ -221,21 +231,25 @@ class ProxiesTest extends Rig {
 
     @ParameterizedTest
     @CsvSource({
-        "05ff, 1, did not accept proxy.username",
-        "0502 0101, 1, did not accept proxy.username",
-        "0502, 256, allows 255 bytes",
-        "0500 0502, 1, could not reach a.test:80: its rules forbid that",
-        "0500 0504, 1, could not reach a.test:80: the host is unknown",
-        "0500 0505, 1, could not reach a.test:80: connection refused",
-        "0500 0501, 1, could not reach a.test:80: reply 1"
+        "05ff, 1, 1, did not accept proxy.username",
+        "0502 0101, 1, 1, did not accept proxy.username",
+        "0502, 256, 1, allows 255 bytes",
+        "0500 0502, 1, 1, could not reach a.test:80: its rules forbid that",
+        "0500 0508, 1, 1, could not reach a.test:80: it does not take that kind of address",
+        "0500 0504, 1, 3, could not reach a.test:80: the host is unknown",
+        "0500 0505, 1, 3, could not reach a.test:80: connection refused",
+        "0500 0501, 1, 3, could not reach a.test:80: reply 1"
     })
-    void aSocksRefusalIsNamed(String replies, int passwordLength, String reason) {
+    void aSocksRefusalIsNamedAndRetriedOnlyIfItMayPass(String replies, int passwordLength, int tries, String reason) {
+        Server proxy = scripted(replies, new CompletableFuture<>());
         CurfewClient api = client(
                 "http://a.test",
-                "proxy.url=socks5://127.0.0.1:"
-                        + scripted(replies, new CompletableFuture<>()).port(),
+                "proxy.url=socks5://127.0.0.1:" + proxy.port(),
                 "proxy.username=u",
-                "proxy.password=" + "p".repeat(passwordLength));
+                "proxy.password=" + "p".repeat(passwordLength),
+                "retry.max-retries=2",
+                "retry.backoff=1ms");
         assertThat(failure(NetworkException.class, api.get("/"))).hasMessageContaining(reason);
+        assertThat(proxy.connections()).isEqualTo(tries);
     }
 }

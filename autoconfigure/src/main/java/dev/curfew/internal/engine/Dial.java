@@ -9,6 +9,7 @@ import dev.curfew.Registration;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.http.Challenges;
 import dev.curfew.internal.http.Origin;
+import dev.curfew.internal.net.ProxyRefusal;
 import dev.curfew.internal.net.ProxyServer;
 import dev.curfew.internal.net.Socks;
 import dev.curfew.internal.net.Wire;
@@ -96,8 +97,10 @@ final class Dial {
             HttpResponse answer = connection.receiveFinal();
             int status = answer.getCode();
             if (status >= 300) {
-                throw new IOException("the proxy " + proxy + " refused the tunnel with status " + status
-                        + (status == 407 ? Challenges.advice(status, ReceivedHeaders.of(answer)) : ""));
+                String problem = "the proxy " + proxy + " refused the tunnel with status " + status
+                        + (status == 407 ? Challenges.advice(status, ReceivedHeaders.of(answer)) : "");
+                boolean mayPass = status >= 500 || status == 408 || status == 429;
+                throw mayPass ? new IOException(problem) : new ProxyRefusal(problem);
             }
         } catch (HttpException e) {
             throw new IOException("the proxy " + proxy + " does not speak HTTP", e);

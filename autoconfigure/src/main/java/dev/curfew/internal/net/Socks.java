@@ -18,6 +18,8 @@ public final class Socks {
     private static final int IPV4 = 1;
     private static final int NAME = 3;
     private static final int IPV6 = 4;
+    private static final int FORBIDDEN = 2;
+    private static final int BAD_ADDRESS_TYPE = 8;
 
     private Socks() {}
 
@@ -36,7 +38,7 @@ public final class Socks {
             writeText(out, proxy.password());
         }
         if (method == PASSWORD ? reply(in, out) != 0 : method != NO_AUTH) {
-            throw new IOException("the SOCKS proxy " + proxy + " did not accept proxy.username and proxy.password");
+            throw new ProxyRefusal("the SOCKS proxy " + proxy + " did not accept proxy.username and proxy.password");
         }
         out.write(new byte[] {VERSION, 1, 0});
         if (Lookups.isLiteral(target.host())) {
@@ -50,8 +52,11 @@ public final class Socks {
         out.write(new byte[] {(byte) (target.port() >> 8), (byte) target.port()});
         int status = reply(in, out);
         if (status != 0) {
-            throw new IOException(
-                    "the SOCKS proxy " + proxy + " could not reach " + target.hostAndPort() + ": " + reason(status));
+            String problem =
+                    "the SOCKS proxy " + proxy + " could not reach " + target.hostAndPort() + ": " + reason(status);
+            throw status == FORBIDDEN || status == BAD_ADDRESS_TYPE
+                    ? new ProxyRefusal(problem)
+                    : new IOException(problem);
         }
         int type = in.readUnsignedShort() & 0xff;
         in.readFully(new byte[(type == IPV4 ? 4 : type == IPV6 ? 16 : in.readUnsignedByte()) + 2]);
@@ -59,12 +64,12 @@ public final class Socks {
 
     private static String reason(int status) {
         return switch (status) {
-            case 2 -> "its rules forbid that";
+            case FORBIDDEN -> "its rules forbid that";
             case 3 -> "no route to the network";
             case 4 -> "the host is unknown or unreachable";
             case 5 -> "connection refused";
             case 6 -> "it timed out";
-            case 8 -> "it does not take that kind of address";
+            case BAD_ADDRESS_TYPE -> "it does not take that kind of address";
             default -> "reply " + status;
         };
     }
@@ -78,7 +83,7 @@ public final class Socks {
     private static void writeText(OutputStream out, String text) throws IOException {
         byte[] bytes = text.getBytes(UTF_8);
         if (bytes.length > 255) {
-            throw new IOException("SOCKS allows 255 bytes for a host, user name or password");
+            throw new ProxyRefusal("SOCKS allows 255 bytes for a host, user name or password");
         }
         out.write(bytes.length);
         out.write(bytes);

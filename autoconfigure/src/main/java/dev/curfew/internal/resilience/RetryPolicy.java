@@ -13,6 +13,7 @@ import dev.curfew.internal.call.Bodies;
 import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.Methods;
+import dev.curfew.internal.net.ProxyRefusal;
 import dev.curfew.internal.settings.RetrySettings;
 import java.security.cert.CertificateException;
 import java.time.Duration;
@@ -71,12 +72,13 @@ public final class RetryPolicy {
         }
         return failure instanceof NetworkException
                 && settings.failures().contains(RetrySettings.Failure.NETWORK)
-                && !isAboutCertificate(failure.getCause());
+                && !isLasting(failure.getCause());
     }
 
-    /** A certificate will be no better next time. */
-    private static boolean isAboutCertificate(@Nullable Throwable cause) {
-        return cause instanceof SSLPeerUnverifiedException
+    /** A certificate, or a proxy's verdict, will be no better next time. */
+    private static boolean isLasting(@Nullable Throwable cause) {
+        return cause instanceof ProxyRefusal
+                || cause instanceof SSLPeerUnverifiedException
                 || (cause != null && cause.getCause() instanceof CertificateException);
     }
 
