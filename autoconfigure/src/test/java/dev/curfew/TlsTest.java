@@ -2,23 +2,28 @@ package dev.curfew;
 
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.inParallel;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.mockito.Mockito.mock;
 
 import dev.curfew.support.Certificates;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import java.io.OutputStream;
 import java.security.KeyStore;
 import java.util.List;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLServerSocket;
+import javax.net.ssl.SSLSession;
 import javax.net.ssl.SSLSocket;
 import javax.net.ssl.TrustManager;
 import javax.net.ssl.X509ExtendedTrustManager;
 import javax.net.ssl.X509TrustManager;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.autoconfigure.ssl.SslBundleRegistrar;
 import org.springframework.boot.ssl.SslBundle;
@@ -47,6 +52,42 @@ class TlsTest extends Rig {
                     .hasMessageContaining("TLS");
         }
         assertThat(secure.count()).isZero();
+    }
+
+    @Test
+    void aServerThatSpeaksNoTlsPointsToTheScheme() {
+        Server plain = listen(false).serveRaw(socket -> {
+            socket.getOutputStream().write("HTTP/1.1 400 Bad Request\r\n\r\n".getBytes(UTF_8));
+            socket.getInputStream().transferTo(OutputStream.nullOutputStream());
+        });
+        assertThat(failure(
+                        NetworkException.class,
+                        client("https://127.0.0.1:" + plain.port()).get("/")))
+                .hasMessageContainingAll("did not answer in TLS", "the scheme and port in base-url")
+                .hasMessageNotContaining("certificate");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"ciphers, ECDHE-RSA-AES128-GCM-SHA256", "enabled-protocols, TLS1.2"})
+    void aNameInABundleThatTheJvmDoesNotKnowStopsTheStart(String option, String name) {
+        properties(Certificates.trustingServer());
+        properties("spring.ssl.bundle.jks.test.options." + option + "=" + name);
+        assertThatThrownBy(() -> client("https://secure.test", "ssl.bundle=test"))
+                .hasMessageContainingAll("curfew.clients.api.ssl.bundle", "'test'", "options." + option, name);
+    }
+
+    @Test
+    void aBundlesProtocolAndCipherAreUsed() {
+        String cipher = "TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256";
+        Server secure = tlsServer(request -> {
+            SSLSession session = ((SSLSocket) request.socket()).getSession();
+            request.reply(200, session.getProtocol() + " " + session.getCipherSuite());
+        });
+        properties(
+                "spring.ssl.bundle.jks.test.options.enabled-protocols=TLSv1.2",
+                "spring.ssl.bundle.jks.test.options.ciphers=" + cipher);
+        assertThat(client(secure, "ssl.bundle=test").get("/").fetch(String.class))
+                .isEqualTo("TLSv1.2 " + cipher);
     }
 
     @Test

@@ -34,6 +34,9 @@ public final class Failures {
             return "the request's body could not be read" + detail + ". Check the file or stream that it comes from.";
         } else if (cause instanceof UnknownHostException) {
             return "the host is unknown" + detail + ". Check the name in " + target + ".";
+        } else if (scope.phase() == Phase.TLS && textOf(cause).contains("nrecognized SSL message")) {
+            // The JDK has no type for it, and capitalizes its text in two ways.
+            return "the server did not answer in TLS" + detail + ". Check the scheme and port in " + target + ".";
         }
         return switch (scope.phase()) {
             case CONNECT ->

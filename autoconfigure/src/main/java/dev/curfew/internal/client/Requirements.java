@@ -6,6 +6,7 @@ import dev.curfew.auth.TokenSource;
 import dev.curfew.auth.TokenStore;
 import dev.curfew.internal.auth.SecurityRegistrations;
 import dev.curfew.internal.bridge.Services;
+import dev.curfew.internal.engine.Tls;
 import dev.curfew.internal.host.Application;
 import dev.curfew.internal.host.Transports;
 import dev.curfew.internal.net.Proxies;
@@ -54,6 +55,9 @@ final class Requirements {
             check.problems.add(spec.problem(
                     "ssl.bundle",
                     "there is no SSL bundle '" + e.getBundleName() + "'. Declare it under spring.ssl.bundle."));
+        } catch (Tls.UnknownOption e) {
+            check.problems.add(spec.problem(
+                    "ssl.bundle", "in the SSL bundle '" + settings.ssl().bundle() + "', " + e.getMessage()));
         }
         return check.problems;
     }

@@ -5,8 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.curfew.internal.http.Origin;
 import java.io.IOException;
 import java.security.NoSuchAlgorithmException;
+import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLEngine;
 import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
 import org.apache.hc.client5.http.ssl.DefaultHostnameVerifier;
 import org.apache.hc.client5.http.ssl.HostnameVerificationPolicy;
@@ -34,13 +36,40 @@ public final class Tls {
         });
     }
 
-    /** Uses a bundle from now on. Calls in flight finish as they began, and their connections are not used again. */
+    /**
+     * Uses a bundle from now on. Calls in flight finish as they began, and their connections are not used again.
+     *
+     * @throws UnknownOption if every handshake would fail on the bundle's options
+     */
     public void use(SslBundle bundle) {
-        TlsSocketStrategy next = strategy(
-                bundle.createSslContext(),
-                bundle.getOptions().getEnabledProtocols(),
-                bundle.getOptions().getCiphers());
+        SSLContext context = bundle.createSslContext();
+        String[] protocols = bundle.getOptions().getEnabledProtocols();
+        String[] ciphers = bundle.getOptions().getCiphers();
+        check(context, SSLEngine::setEnabledProtocols, protocols, "enabled-protocols", "TLSv1.2");
+        check(context, SSLEngine::setEnabledCipherSuites, ciphers, "ciphers", "TLS_AES_128_GCM_SHA256");
+        TlsSocketStrategy next = strategy(context, protocols, ciphers);
         strategy = () -> next;
+    }
+
+    /** Asks the provider, since some take names that they do not list, such as OpenSSL's. */
+    private static void check(
+            SSLContext context,
+            BiConsumer<SSLEngine, String[]> setter,
+            String @Nullable [] names,
+            String option,
+            String example) {
+        if (names == null) {
+            return;
+        }
+        SSLEngine engine = context.createSSLEngine();
+        try {
+            setter.accept(engine, names);
+        } catch (IllegalArgumentException e) {
+            throw new UnknownOption(
+                    "options." + option + " has a name that the JVM does not know (" + e.getMessage()
+                            + "). Use Java's names, such as " + example + ".",
+                    e);
+        }
     }
 
     public void load() {
@@ -65,5 +94,15 @@ public final class Tls {
                 SSLBufferMode.STATIC,
                 HostnameVerificationPolicy.BOTH,
                 new DefaultHostnameVerifier());
+    }
+
+    /** A bundle names a protocol or a cipher that its provider does not have. */
+    public static final class UnknownOption extends IllegalArgumentException {
+
+        private static final long serialVersionUID = 1L;
+
+        UnknownOption(String message, Throwable cause) {
+            super(message, cause);
+        }
     }
 }
