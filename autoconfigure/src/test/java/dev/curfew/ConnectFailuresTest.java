@@ -13,7 +13,7 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.URI;
 import java.nio.file.Path;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import javax.net.ssl.SSLHandshakeException;
@@ -29,10 +29,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ConnectFailuresTest extends Rig {
 
     private void resolveAllTo(String literals) throws IOException {
-        String[] each = literals.split(",", -1);
-        List<InetAddress> addresses = Arrays.asList(new InetAddress[each.length]);
-        for (int i = 0; i < each.length; i++) {
-            addresses.set(i, InetAddress.getAllByName(each[i])[0]);
+        List<InetAddress> addresses = new ArrayList<>();
+        for (String literal : literals.split(",", -1)) {
+            addresses.add(InetAddress.getByName(literal));
         }
         bean("resolver", HostResolver.class, host -> addresses);
     }

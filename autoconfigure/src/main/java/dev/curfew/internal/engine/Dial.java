@@ -36,6 +36,7 @@ final class Dial {
     private final Connection connection;
     private final Exchange exchange;
     private final SocketAddress address;
+    private final String where;
 
     private Phase phase = Phase.CONNECT;
     private boolean accepted;
@@ -45,6 +46,9 @@ final class Dial {
         this.connection = connection;
         this.exchange = exchange;
         this.address = address;
+        String text = address.toString();
+        // An IP address is written as "host/address:port".
+        this.where = address instanceof InetSocketAddress ? text.substring(text.lastIndexOf('/') + 1) : text;
     }
 
     /** Returns whether the connection is ready for a request. If not, its socket is closed. */
@@ -109,9 +113,6 @@ final class Dial {
 
     /** Tells any failure the address, which the URL hides behind a name, a balancer or a proxy. */
     private void announce() {
-        String text = address.toString();
-        // An IP address is written as "host/address:port".
-        String where = address instanceof InetSocketAddress ? text.substring(text.lastIndexOf('/') + 1) : text;
         String sentence;
         if (exchange.proxy() == null) {
             sentence = "The address was " + where + ".";
