@@ -25,6 +25,7 @@ public final class CallState {
     private volatile long deadline;
     private volatile boolean actedOn;
     private volatile boolean revalidated;
+    private volatile boolean poolDistrusted;
     private volatile @Nullable Runnable uncache;
     private volatile @Nullable Throwable sourceFailure;
 
@@ -110,6 +111,15 @@ public final class CallState {
 
     public synchronized int requestsWritten() {
         return requestsWritten;
+    }
+
+    /** Sends the call's later requests on new connections. What broke or silenced one may have hit the idle ones too. */
+    public void distrustPool() {
+        poolDistrusted = true;
+    }
+
+    public boolean distrustsPool() {
+        return poolDistrusted;
     }
 
     /** Notes that the server took the request and redirected to its result, so a later refusal is not of the request. */

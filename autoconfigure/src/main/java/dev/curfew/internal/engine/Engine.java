@@ -7,13 +7,11 @@ import dev.curfew.Phase;
 import dev.curfew.RawResponse;
 import dev.curfew.Registration;
 import dev.curfew.Request;
-import dev.curfew.internal.call.Bodies;
 import dev.curfew.internal.call.Failures;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
 import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.http.Durations;
-import dev.curfew.internal.http.Methods;
 import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.http.Urls;
 import dev.curfew.internal.net.Routes;
@@ -47,7 +45,7 @@ public final class Engine implements Step.Next, AutoCloseable {
         this.acquireNanos = Durations.nanos(settings.acquireTimeout());
         this.sweeping = workers.regularly(pool::closeExpired);
         this.client = bare(HttpClientBuilder.create())
-                .setRequestExecutor(new Sender())
+                .setRequestExecutor(new Sender(pool))
                 .setConnectionReuseStrategy(new Reuse())
                 .setKeepAliveStrategy(Pool.keepAlive(settings))
                 .setDefaultRequestConfig(RequestConfig.custom()
@@ -58,7 +56,7 @@ public final class Engine implements Step.Next, AutoCloseable {
                         .build())
                 // In place of challenge handling, which would repeat requests and drain bodies.
                 .replaceExecInterceptor(ChainElement.PROTOCOL.name(), (request, scope, chain) -> {
-                    Exchange.of(scope.clientContext).attach(scope.execRuntime);
+                    Exchange.of(scope.clientContext).attach(scope);
                     return chain.proceed(request, scope);
                 })
                 .build();
@@ -81,15 +79,13 @@ public final class Engine implements Step.Next, AutoCloseable {
         if (!target.isHttp()) {
             throw new IllegalArgumentException("'" + Urls.mask(request.uri()) + "' is not an http or https URL");
         }
-        boolean repeatable = Methods.isIdempotent(request.method()) && Bodies.isRepeatable(request);
         while (true) {
             scope.check();
-            Exchange exchange = new Exchange(request, target, routes.proxyFor(target), scope, repeatable);
+            Exchange exchange = new Exchange(request, target, routes.proxyFor(target), scope);
             try {
                 return exchange.run(client);
             } catch (Sender.StaleConnection e) {
                 // Each turn retires one pooled connection, and a new one is never stale.
-                repeatable &= !e.afterWriting;
             } catch (IOException e) {
                 scope.check();
                 if (scope.phase() == Phase.POOL
@@ -110,7 +106,7 @@ public final class Engine implements Step.Next, AutoCloseable {
     }
 
     public void closeIdle() {
-        pool.closeIdle();
+        pool.closeIdle(route -> true);
     }
 
     /** Closes every connection, so abort the calls first. */

@@ -8,12 +8,16 @@ import dev.curfew.RawResponse;
 import dev.curfew.Registration;
 import dev.curfew.Request;
 import dev.curfew.internal.call.Abort;
+import dev.curfew.internal.call.Bodies;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.http.BytesBody;
+import dev.curfew.internal.http.Methods;
 import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.net.ProxyServer;
 import dev.curfew.internal.net.Wire;
 import java.io.IOException;
+import org.apache.hc.client5.http.HttpRoute;
+import org.apache.hc.client5.http.classic.ExecChain;
 import org.apache.hc.client5.http.classic.ExecRuntime;
 import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
 import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
@@ -40,6 +44,7 @@ final class Exchange extends HttpClientContext {
     private final boolean repeatable;
     private final HttpUriRequestBase message;
 
+    private @Nullable HttpRoute route;
     private @Nullable Connection connection;
     private boolean connectionRetired;
     private String advice = "";
@@ -50,12 +55,12 @@ final class Exchange extends HttpClientContext {
     private volatile boolean aborted;
     private volatile boolean released;
 
-    Exchange(Request request, Origin target, @Nullable ProxyServer proxy, Scope scope, boolean repeatable) {
+    Exchange(Request request, Origin target, @Nullable ProxyServer proxy, Scope scope) {
         this.request = request;
         this.target = target;
         this.proxy = proxy;
         this.scope = scope;
-        this.repeatable = repeatable;
+        this.repeatable = Methods.isIdempotent(request.method()) && Bodies.isRepeatable(request);
         this.message = Messages.toMessage(request, target, scope, this::abort);
     }
 
@@ -133,8 +138,19 @@ final class Exchange extends HttpClientContext {
         }
     }
 
-    void attach(ExecRuntime runtime) {
-        this.runtime = runtime;
+    /** Called before HttpClient takes a connection from the pool. */
+    void attach(ExecChain.Scope execution) throws IOException {
+        route = execution.route;
+        runtime = execution.execRuntime;
+        if (scope.call().distrustsPool()) {
+            // It connects anew in the same slot. To give the slot back would be to queue again.
+            execution.execRuntime.acquireEndpoint(execution.exchangeId, execution.route, null, this);
+            execution.execRuntime.disconnectEndpoint();
+        }
+    }
+
+    HttpRoute route() {
+        return requireNonNull(route);
     }
 
     /** Called when the connection is ready and the first byte is about to be written. */

@@ -7,6 +7,7 @@ import dev.curfew.internal.settings.PoolSettings;
 import java.time.Duration;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Predicate;
 import org.apache.hc.client5.http.ConnectionKeepAliveStrategy;
 import org.apache.hc.client5.http.HttpRoute;
 import org.apache.hc.client5.http.config.ConnectionConfig;
@@ -122,9 +123,13 @@ final class Pool extends PoolingHttpClientConnectionManager {
         entries.validatePendingRequests(); // tells any waiter that the sweep has served
     }
 
-    /** All of them: HttpClient's own method spares those that a clock set back makes seem new. */
-    void closeIdle() {
-        entries.enumAvailable(entry -> entry.discardConnection(CloseMode.GRACEFUL));
+    /** Whatever their age: HttpClient's own method spares those that a clock set back makes seem new. */
+    void closeIdle(Predicate<HttpRoute> routes) {
+        entries.enumAvailable(entry -> {
+            if (routes.test(entry.getRoute())) {
+                entry.discardConnection(CloseMode.GRACEFUL);
+            }
+        });
         entries.validatePendingRequests();
     }
 

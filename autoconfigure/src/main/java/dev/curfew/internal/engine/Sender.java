@@ -27,12 +27,12 @@ final class Sender extends HttpRequestExecutor {
     static final class StaleConnection extends IOException {
 
         private static final long serialVersionUID = 1L;
+    }
 
-        final boolean afterWriting;
+    private final Pool pool;
 
-        StaleConnection(boolean afterWriting) {
-            this.afterWriting = afterWriting;
-        }
+    Sender(Pool pool) {
+        this.pool = pool;
     }
 
     @Override
@@ -53,7 +53,7 @@ final class Sender extends HttpRequestExecutor {
                     || connection.buffered() > 0
                     || wire.hasUnread()
                     || (!trusted && !wire.isQuiet())) {
-                throw new StaleConnection(false);
+                throw new StaleConnection();
             }
         }
         connection.writer().compose(exchange, request);
@@ -68,8 +68,11 @@ final class Sender extends HttpRequestExecutor {
         } catch (IOException e) {
             boolean unanswered = connection.headBytesRead() == readBefore;
             if (connection.isReused() && unanswered && !exchange.isAborted()) {
+                // The idle ones have waited longer, and each would cost another call to find out.
+                pool.closeIdle(exchange.route()::equals);
                 if (exchange.isRepeatable()) {
-                    throw new StaleConnection(true);
+                    scope.call().distrustPool();
+                    throw new StaleConnection();
                 }
                 exchange.suspectReuse();
             }

@@ -129,6 +129,9 @@ public final class CoalesceStep implements Step {
                     unused -> new Flight(new CallState(
                             request, scope.options(), scope.call().workers(), System.nanoTime(), Phase.WAITING)));
             flight.call.extendTo(scope.call());
+            if (scope.call().distrustsPool()) {
+                flight.call.distrustPool();
+            }
             first = flight.waiters++ == 0;
         }
         if (first) {

@@ -60,6 +60,8 @@ public final class RetryStep implements Step {
                 response.close();
                 call.uncacheResponse();
                 failure = new StatusException(scope.info(), response, null);
+            } else if (call.requestsWritten() > writtenBefore) {
+                call.distrustPool();
             }
             call.addEarlierFailure(requireNonNull(failure));
             scope.sleep(wait);
