@@ -16,7 +16,6 @@ import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.net.ProxyServer;
 import dev.curfew.internal.net.Wire;
 import java.io.IOException;
-import org.apache.hc.client5.http.HttpRoute;
 import org.apache.hc.client5.http.classic.ExecChain;
 import org.apache.hc.client5.http.classic.ExecRuntime;
 import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
@@ -44,7 +43,6 @@ final class Exchange extends HttpClientContext {
     private final boolean repeatable;
     private final HttpUriRequestBase message;
 
-    private @Nullable HttpRoute route;
     private @Nullable Connection connection;
     private boolean connectionRetired;
     private String advice = "";
@@ -140,17 +138,12 @@ final class Exchange extends HttpClientContext {
 
     /** Called before HttpClient takes a connection from the pool. */
     void attach(ExecChain.Scope execution) throws IOException {
-        route = execution.route;
         runtime = execution.execRuntime;
         if (scope.call().distrustsPool()) {
             // It connects anew in the same slot. To give the slot back would be to queue again.
             execution.execRuntime.acquireEndpoint(execution.exchangeId, execution.route, null, this);
             execution.execRuntime.disconnectEndpoint();
         }
-    }
-
-    HttpRoute route() {
-        return requireNonNull(route);
     }
 
     /** Called when the connection is ready and the first byte is about to be written. */

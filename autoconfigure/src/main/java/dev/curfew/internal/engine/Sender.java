@@ -69,7 +69,7 @@ final class Sender extends HttpRequestExecutor {
             boolean unanswered = connection.headBytesRead() == readBefore;
             if (connection.isReused() && unanswered && !exchange.isAborted()) {
                 // The idle ones have waited longer, and each would cost another call to find out.
-                pool.closeIdle(exchange.route()::equals);
+                pool.closeIdle(exchange.getHttpRoute()::equals);
                 if (exchange.isRepeatable()) {
                     scope.call().distrustPool();
                     throw new StaleConnection();
