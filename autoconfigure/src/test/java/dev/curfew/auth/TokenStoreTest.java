@@ -193,6 +193,23 @@ class TokenStoreTest extends Rig {
         assertThat(file()).hasContent(content);
     }
 
+    /** Like a file that is mounted into a container on its own, this one can be read and locked, but not replaced. */
+    @Test
+    void noRefreshTokenIsSpentIfTheFileCannotBeReplaced() throws IOException {
+        Path file = Files.createFile(directory.resolve("t".repeat(245))); // no room in the name of a temporary file
+        assertThat(failure(
+                        TokenRefreshException.class,
+                        instance("auth.store.path=" + file).get("/")))
+                .hasMessageContainingAll(file.toString(), "cannot be replaced", "mount its directory");
+        assertThat(tokens.count()).isZero();
+        assertThat(instance("auth.store.path=" + file, "auth.oauth2.refresh-token=")
+                        .get("/")
+                        .fetch(String.class))
+                .as("client credentials go on without it, and find no lease left behind")
+                .isEqualTo("Bearer a1");
+        assertThat(file.resolveSibling(file.getFileName() + ".lock")).isEmptyFile();
+    }
+
     @Test
     void anUnreachableRedisIsAClearError() throws IOException {
         LettuceConnectionFactory nowhere = new LettuceConnectionFactory(

@@ -75,10 +75,24 @@ final class FileStore implements TokenStore {
                     && Long.parseLong(holder.substring(0, holder.indexOf(' '))) > System.currentTimeMillis()) {
                 return false;
             }
+            rehearseWrite();
             leases.setProperty(key, mine);
             return true;
         });
         return taken ? () -> locked(leases -> leases.remove(key, mine)) : null;
+    }
+
+    /** The lock's holder is about to spend a refresh token, which is too late to learn that the next cannot be kept. */
+    private void rehearseWrite() throws IOException {
+        String content = read().toPrettyString();
+        try {
+            write(content);
+        } catch (IOException e) {
+            throw new TokenFailure(
+                    "the file cannot be replaced, so a new token could not be saved. It needs a writable directory with"
+                            + " free space; in a container, mount its directory and not the file alone",
+                    e);
+        }
     }
 
     private static @Nullable String entry(ObjectNode content, String key) {
