@@ -35,7 +35,11 @@ public final class ThreadShortage extends SecurityManager implements AutoCloseab
         }
         if (callers[first].getName().startsWith("dev.curfew.internal.")) {
             refused.incrementAndGet();
-            throw new InternalError(MESSAGE); // an OutOfMemoryError would stop the whole run
+            // The JVM's own kind where it matters, since the timer retries on it. Elsewhere it would stop the whole
+            // run.
+            throw Thread.currentThread().getName().startsWith("curfew-timer")
+                    ? new OutOfMemoryError(MESSAGE)
+                    : new InternalError(MESSAGE);
         }
     }
 

@@ -74,7 +74,7 @@ public final class Rush {
         if (!untold.isEmpty()) {
             List<Runnable> callers = untold;
             untold = new ArrayList<>();
-            herald.execute(() -> callers.forEach(Runnable::run));
+            Workers.start(herald, () -> callers.forEach(Runnable::run), noThread -> {}); // the clean-ups tell them
         }
     }
 

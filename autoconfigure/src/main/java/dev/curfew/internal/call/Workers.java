@@ -52,7 +52,7 @@ public final class Workers implements AutoCloseable {
 
     public Workers(int maxAsyncThreads, ClassLoader loader) {
         threads = new Threads(loader);
-        timer = new ScheduledThreadPoolExecutor(1, threads.platform("timer"));
+        timer = new SturdyTimer(threads.platform("timer"));
         lookups = new ElasticPool(LOOKUP_THREADS, threads.platform("lookup"));
         notifier = new ElasticPool(NOTIFY_THREADS, threads.platform("notify"));
         herald = new ThreadPoolExecutor(
@@ -71,18 +71,20 @@ public final class Workers implements AutoCloseable {
                 ? unbounded(threads.virtual("async"))
                 : new ElasticPool(maxAsyncThreads, threads.platform("async"));
         rush = new Rush(timer, herald);
-        timer.setRemoveOnCancelPolicy(true);
-        timer.setRejectedExecutionHandler(new DiscardPolicy());
     }
 
-    /** Runs a task that must not block on the timer, unless the handle is closed first. */
+    /**
+     * Runs a task that must not block on the timer, unless the handle is closed first. After an {@code OutOfMemoryError}
+     * it is run again, so it must start other threads through {@link #start} or {@link #soon}.
+     */
     @SuppressWarnings("FutureReturnValueIgnored") // the tick ends with the timer
     public Registration after(long nanos, Runnable task) {
         // The tick also stays at the head of the timer's queue, so arming a later deadline never wakes the timer.
         if (!ticking.get() && ticking.compareAndSet(false, true)) {
-            timer.scheduleWithFixedDelay(() -> chores.forEach(Runnable::run), 500, 500, MILLISECONDS);
+            timer.scheduleWithFixedDelay(
+                    SturdyTimer.persistent(() -> chores.forEach(Runnable::run)), 500, 500, MILLISECONDS);
         }
-        Future<?> scheduled = timer.schedule(task, nanos, NANOSECONDS);
+        Future<?> scheduled = timer.schedule(SturdyTimer.persistent(task), nanos, NANOSECONDS);
         return () -> scheduled.cancel(false);
     }
 
