@@ -42,13 +42,9 @@ class FullHeapTest extends Rig {
         awaitLatch(fired);
     }
 
-    public static void main(String[] arguments) throws Exception {
+    public static void main(String[] arguments) throws Throwable {
         FullHeapTest test = new FullHeapTest();
-        try {
-            test.call();
-        } finally {
-            test.closeAll();
-        }
+        test.runAndClose(test::call);
     }
 
     private void call() throws Exception {

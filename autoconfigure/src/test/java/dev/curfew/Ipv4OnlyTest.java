@@ -18,13 +18,9 @@ class Ipv4OnlyTest extends Rig {
         Jvm.run(Ipv4OnlyTest.class, List.of("-Djava.net.preferIPv4Stack=true"));
     }
 
-    public static void main(String[] arguments) throws Exception {
+    public static void main(String[] arguments) throws Throwable {
         Ipv4OnlyTest test = new Ipv4OnlyTest();
-        try {
-            test.call();
-        } finally {
-            test.closeAll();
-        }
+        test.runAndClose(test::call);
     }
 
     private void call() throws Exception {

@@ -17,14 +17,17 @@ import org.junit.jupiter.api.Timeout;
 class JavaAgentTest extends Rig {
 
     static final class Traced extends Rig {
-        public static void main(String[] arguments) throws Exception {
+        public static void main(String[] arguments) throws Throwable {
             Traced rig = new Traced();
-            CurfewClient api = rig.client(arguments[0], "cache.ttl=1h");
+            rig.runAndClose(() -> rig.call(arguments[0]));
+        }
+
+        private void call(String url) {
+            CurfewClient api = client(url, "cache.ttl=1h");
             api.post("/orders").query("key", "hunter2").body(DUNE).send();
             api.post("/own").header("Traceparent", "stale").send();
             api.get("/kept").fetch(Book.class);
             assertThat(api.get("/kept").send(Book.class).fromCache()).isTrue();
-            rig.closeAll();
         }
     }
 

@@ -43,14 +43,17 @@ public class LargeBodiesTest extends Rig {
         }
     }
 
-    public static void main(String[] arguments) throws Exception {
+    public static void main(String[] arguments) throws Throwable {
         LargeBodiesTest test = new LargeBodiesTest();
-        test.bean("passing", Interceptor.class, (request, chain) -> chain.proceed(request.withHeader("X-Seen", "yes")));
-        CurfewClient api = test.client(arguments[0], "call-timeout=10m", "logging.level=body", "retry.max-retries=1");
-        Path file = api.get("/").download(Path.of(arguments[1])).body();
+        test.runAndClose(() -> test.call(arguments[0], Path.of(arguments[1])));
+    }
+
+    private void call(String url, Path target) throws Exception {
+        bean("passing", Interceptor.class, (request, chain) -> chain.proceed(request.withHeader("X-Seen", "yes")));
+        CurfewClient api = client(url, "call-timeout=10m", "logging.level=body", "retry.max-retries=1");
+        Path file = api.get("/").download(target).body();
         assertThat(api.put("/").body(file).fetch(Long.class)).isEqualTo(Files.size(file));
         assertThat(api.put("/").multipart(Map.of("file", file)).fetch(Long.class))
                 .isGreaterThan(Files.size(file));
-        test.closeAll();
     }
 }

@@ -36,13 +36,9 @@ class ClockChangeTest {
         private volatile Duration lifetime = Duration.ofHours(1);
         private Duration moved = Duration.ZERO;
 
-        public static void main(String[] arguments) throws Exception {
+        public static void main(String[] arguments) throws Throwable {
             Sleeper rig = new Sleeper();
-            try {
-                rig.run();
-            } finally {
-                rig.closeAll();
-            }
+            rig.runAndClose(rig::run);
         }
 
         private void run() throws IOException {

@@ -26,6 +26,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.function.Executable;
 import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.boot.autoconfigure.ssl.SslAutoConfiguration;
 import org.springframework.boot.http.converter.autoconfigure.HttpMessageConvertersAutoConfiguration;
@@ -52,6 +53,15 @@ public abstract class Rig {
     public void closeAll() throws Exception {
         while (!toClose.isEmpty()) {
             toClose.pop().close();
+        }
+    }
+
+    /** For a {@code main} method, where JUnit closes nothing. */
+    protected void runAndClose(Executable test) throws Throwable {
+        try {
+            test.execute();
+        } finally {
+            closeAll();
         }
     }
 

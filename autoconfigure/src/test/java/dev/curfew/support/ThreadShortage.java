@@ -35,8 +35,7 @@ public final class ThreadShortage extends SecurityManager implements AutoCloseab
         }
         if (callers[first].getName().startsWith("dev.curfew.internal.")) {
             refused.incrementAndGet();
-            // The JVM's own kind where it matters, since the timer retries on it. Elsewhere it would stop the whole
-            // run.
+            // The timer retries on the JVM's own kind of error. On other threads it would stop the whole run.
             throw Thread.currentThread().getName().startsWith("curfew-timer")
                     ? new OutOfMemoryError(MESSAGE)
                     : new InternalError(MESSAGE);
