@@ -12,16 +12,16 @@ import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.boot.autoconfigure.ssl.SslAutoConfiguration;
 import org.springframework.boot.autoconfigure.task.TaskExecutionAutoConfiguration;
 import org.springframework.boot.http.converter.autoconfigure.HttpMessageConvertersAutoConfiguration;
-import org.springframework.boot.jackson.autoconfigure.JacksonAutoConfiguration;
 import org.springframework.boot.test.autoconfigure.OverrideAutoConfiguration;
+import org.springframework.boot.test.autoconfigure.json.AutoConfigureJson;
 import org.springframework.boot.test.context.filter.annotation.TypeExcludeFilters;
 import org.springframework.test.context.BootstrapWith;
 import org.springframework.test.context.junit.jupiter.SpringExtension;
 
 /**
  * A test slice with the configured clients, all {@linkplain StubClients stubbed}, JSON, and the application's
- * interceptors, body transformers, token sources and other extensions that are components. Anything else under test
- * is named in {@link #value()}.
+ * interceptors, body transformers, token sources, converters, JSON modules and other extensions that are components.
+ * Anything else under test is named in {@link #value()}.
  */
 @Documented
 @Inherited
@@ -33,11 +33,11 @@ import org.springframework.test.context.junit.jupiter.SpringExtension;
 @TypeExcludeFilters(SliceFilter.class)
 @ImportAutoConfiguration({
     CurfewAutoConfiguration.class,
-    JacksonAutoConfiguration.class,
     HttpMessageConvertersAutoConfiguration.class,
     SslAutoConfiguration.class,
     TaskExecutionAutoConfiguration.class
 })
+@AutoConfigureJson
 @StubClients
 public @interface CurfewTest {
 

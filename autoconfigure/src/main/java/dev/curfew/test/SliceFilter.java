@@ -3,18 +3,54 @@ package dev.curfew.test;
 import dev.curfew.BodyTransformer;
 import dev.curfew.Interceptor;
 import dev.curfew.ParamsSerializer;
+import dev.curfew.RawResponse;
 import dev.curfew.RetryPredicate;
 import dev.curfew.auth.TokenSource;
 import dev.curfew.auth.TokenStore;
+import java.io.IOException;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.springframework.boot.http.client.InetAddressFilter;
-import org.springframework.boot.jackson.JacksonComponent;
+import org.springframework.boot.http.converter.autoconfigure.ClientHttpMessageConvertersCustomizer;
 import org.springframework.boot.test.context.filter.annotation.StandardAnnotationCustomizableTypeExcludeFilter;
+import org.springframework.core.ResolvableType;
+import org.springframework.core.type.classreading.MetadataReader;
+import org.springframework.core.type.classreading.MetadataReaderFactory;
 import org.springframework.http.client.ClientHttpRequestInterceptor;
+import org.springframework.http.converter.HttpMessageConverter;
+import org.springframework.util.ClassUtils;
 
 /** Chooses the components of a {@link CurfewTest}. */
 final class SliceFilter extends StandardAnnotationCustomizableTypeExcludeFilter<CurfewTest> {
+
+    private static final List<Class<?>> EXTENSIONS = List.of(
+            Interceptor.class,
+            BodyTransformer.class,
+            TokenSource.class,
+            TokenStore.class,
+            InetAddressFilter.class,
+            RetryPredicate.class,
+            ParamsSerializer.class,
+            ClientHttpRequestInterceptor.class,
+            HttpMessageConverter.class,
+            ClientHttpMessageConvertersCustomizer.class);
+
+    /** By name, because each library is optional. */
+    private static final List<String> MAPPING = List.of(
+            "tools.jackson.databind.JacksonModule",
+            "org.springframework.boot.jackson.JacksonComponent",
+            "org.springframework.boot.jackson.autoconfigure.JsonFactoryBuilderCustomizer",
+            "org.springframework.boot.jackson.autoconfigure.JsonMapperBuilderCustomizer",
+            "org.springframework.boot.jackson.autoconfigure.XmlFactoryBuilderCustomizer",
+            "org.springframework.boot.jackson.autoconfigure.XmlMapperBuilderCustomizer",
+            "org.springframework.boot.jackson.autoconfigure.CborFactoryBuilderCustomizer",
+            "org.springframework.boot.jackson.autoconfigure.CborMapperBuilderCustomizer",
+            "com.fasterxml.jackson.databind.Module",
+            "org.springframework.boot.jackson2.JsonComponent",
+            "org.springframework.boot.jackson2.autoconfigure.Jackson2ObjectMapperBuilderCustomizer",
+            "org.springframework.boot.gson.autoconfigure.GsonBuilderCustomizer");
 
     SliceFilter(Class<?> testClass) {
         super(testClass);
@@ -27,16 +63,26 @@ final class SliceFilter extends StandardAnnotationCustomizableTypeExcludeFilter<
 
     @Override
     protected Set<Class<?>> getKnownIncludes() {
-        return Set.of(
-                Interceptor.class,
-                BodyTransformer.class,
-                TokenSource.class,
-                TokenStore.class,
-                InetAddressFilter.class,
-                RetryPredicate.class,
-                ParamsSerializer.class,
-                ClientHttpRequestInterceptor.class,
-                JacksonComponent.class);
+        Set<Class<?>> includes = new HashSet<>(EXTENSIONS);
+        MAPPING.stream()
+                .filter(name -> ClassUtils.isPresent(name, null))
+                .forEach(name -> includes.add(ClassUtils.resolveClassName(name, null)));
+        return includes;
+    }
+
+    @Override
+    protected boolean include(MetadataReader component, MetadataReaderFactory readers) throws IOException {
+        return super.include(component, readers) || isRefreshPredicate(component, readers);
+    }
+
+    /** An application's other predicates are its business logic, and may need beans that the slice lacks. */
+    private boolean isRefreshPredicate(MetadataReader component, MetadataReaderFactory readers) throws IOException {
+        return isTypeOrAnnotated(component, readers, Predicate.class)
+                && ResolvableType.forClass(ClassUtils.resolveClassName(
+                                        component.getClassMetadata().getClassName(), null))
+                                .as(Predicate.class)
+                                .resolveGeneric()
+                        == RawResponse.class;
     }
 
     @Override

@@ -1,10 +1,6 @@
 package dev.curfew.test.shop;
 
-import dev.curfew.support.MapStore;
-import java.net.InetAddress;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
-import org.springframework.boot.http.client.InetAddressFilter;
-import org.springframework.stereotype.Component;
 import org.springframework.web.service.annotation.GetExchange;
 import org.springframework.web.service.registry.ImportHttpServices;
 
@@ -17,15 +13,4 @@ class Shop {
         @GetExchange("/titles/7")
         String seventh();
     }
-
-    @Component("filter")
-    static class Filter implements InetAddressFilter {
-        @Override
-        public boolean matches(InetAddress address) {
-            return address.isLoopbackAddress();
-        }
-    }
-
-    @Component("store")
-    static class Store extends MapStore {}
 }

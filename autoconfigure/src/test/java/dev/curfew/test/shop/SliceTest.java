@@ -73,7 +73,7 @@ class SliceTest {
     }
 
     @Test
-    void theApplicationsOwnStoreIsScannedAndUsed(@Autowired Tokens tokens, @Autowired Shop.Store store) {
+    void theApplicationsOwnStoreIsScannedAndUsed(@Autowired Tokens tokens, @Autowired Store store) {
         tokens.set("own", Token.of("login"));
         assertThat(store.entries.values()).singleElement().asString().contains("login");
     }
