@@ -8,10 +8,11 @@ import dev.curfew.RetryPredicate;
 import dev.curfew.auth.TokenSource;
 import dev.curfew.auth.TokenStore;
 import java.io.IOException;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.springframework.boot.http.client.InetAddressFilter;
 import org.springframework.boot.http.converter.autoconfigure.ClientHttpMessageConvertersCustomizer;
 import org.springframework.boot.test.context.filter.annotation.StandardAnnotationCustomizableTypeExcludeFilter;
@@ -52,6 +53,13 @@ final class SliceFilter extends StandardAnnotationCustomizableTypeExcludeFilter<
             "org.springframework.boot.jackson2.autoconfigure.Jackson2ObjectMapperBuilderCustomizer",
             "org.springframework.boot.gson.autoconfigure.GsonBuilderCustomizer");
 
+    private static final Set<Class<?>> INCLUDES = Stream.concat(
+                    EXTENSIONS.stream(),
+                    MAPPING.stream()
+                            .filter(name -> ClassUtils.isPresent(name, null))
+                            .map(name -> ClassUtils.resolveClassName(name, null)))
+            .collect(Collectors.toUnmodifiableSet());
+
     SliceFilter(Class<?> testClass) {
         super(testClass);
     }
@@ -63,11 +71,7 @@ final class SliceFilter extends StandardAnnotationCustomizableTypeExcludeFilter<
 
     @Override
     protected Set<Class<?>> getKnownIncludes() {
-        Set<Class<?>> includes = new HashSet<>(EXTENSIONS);
-        MAPPING.stream()
-                .filter(name -> ClassUtils.isPresent(name, null))
-                .forEach(name -> includes.add(ClassUtils.resolveClassName(name, null)));
-        return includes;
+        return INCLUDES;
     }
 
     @Override
@@ -77,12 +81,11 @@ final class SliceFilter extends StandardAnnotationCustomizableTypeExcludeFilter<
 
     /** An application's other predicates are its business logic, and may need beans that the slice lacks. */
     private boolean isRefreshPredicate(MetadataReader component, MetadataReaderFactory readers) throws IOException {
-        return isTypeOrAnnotated(component, readers, Predicate.class)
-                && ResolvableType.forClass(ClassUtils.resolveClassName(
-                                        component.getClassMetadata().getClassName(), null))
-                                .as(Predicate.class)
-                                .resolveGeneric()
-                        == RawResponse.class;
+        if (!isTypeOrAnnotated(component, readers, Predicate.class)) {
+            return false;
+        }
+        Class<?> type = ClassUtils.resolveClassName(component.getClassMetadata().getClassName(), null);
+        return ResolvableType.forClass(type).as(Predicate.class).resolveGeneric() == RawResponse.class;
     }
 
     @Override
