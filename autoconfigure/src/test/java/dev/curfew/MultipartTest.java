@@ -11,6 +11,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -81,6 +82,25 @@ class MultipartTest extends Rig {
     void aPartsHeaderCannotBeginAnother() {
         Call call = client(server).post("/").multipart(Map.of("a", part("X-Note", "a\r\nX-Forged: b")));
         assertThatIllegalArgumentException().isThrownBy(call::send).withMessageContaining("line break");
+        assertThat(server.count()).isZero();
+    }
+
+    @Test
+    void aBackslashCannotEscapeTheQuoteThatEndsAFileName(@TempDir Path directory) throws IOException {
+        Path file = Files.writeString(directory.resolve("a.txt\\"), "text");
+        assertThat(sent(client(server).post("/").multipart(Map.of("a", file))))
+                .contains("name=\"a\"; filename=\"a.txt\\\\\"\r\n");
+    }
+
+    @Test
+    void aPartsNameCannotEndInABackslash() {
+        CurfewClient api = client(server);
+        for (Object value : List.of("text", new byte[1])) {
+            assertThatIllegalArgumentException()
+                    .isThrownBy(
+                            () -> api.post("/").multipart(Map.of("a\\", value)).send())
+                    .withMessageContaining("ends in a backslash");
+        }
         assertThat(server.count()).isZero();
     }
 

@@ -37,6 +37,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.tomcat.servlet.TomcatServletWebServerFactory;
 import org.springframework.boot.web.server.WebServerFactoryCustomizer;
 import org.springframework.context.annotation.Bean;
+import org.springframework.http.HttpEntity;
+import org.springframework.http.HttpHeaders;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
@@ -120,6 +122,21 @@ class TomcatTest extends Rig {
         assertThat(api.get("/bind").query(order).fetch(Order.class))
                 .as("dots are Spring MVC's form")
                 .isEqualTo(order);
+    }
+
+    @Test
+    void backslashesSurviveInTheNamesOfFilesAndParts() {
+        CurfewClient api = client(WebApp.url(closing(WebApp.start(Echo.class))));
+        for (String name : List.of("a\\b.txt", "a\\\\b.txt", "\\\\host\\share\\")) {
+            HttpHeaders named = new HttpHeaders();
+            named.setContentDispositionFormData("f", name);
+            assertThat(api.post("/file")
+                            .multipart(Map.of("f", new HttpEntity<>("text", named)))
+                            .fetch(String[].class))
+                    .containsExactly(name, "text");
+        }
+        assertThat(api.post("/echo/s").multipart(Map.of("a\\b", "text")).fetch(String[].class))
+                .containsExactly("s", "a\\b", "text");
     }
 
     record Values(

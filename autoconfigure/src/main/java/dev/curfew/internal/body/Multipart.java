@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.MediaType;
 
-/** A multipart body as a browser writes it. Its files stream, and its length is known if theirs are. */
+/** A multipart body, much as a browser writes it. Its files stream, and its length is known if theirs are. */
 final class Multipart implements RequestBody {
 
     private static final SecureRandom RANDOM = new SecureRandom();
@@ -61,9 +61,9 @@ final class Multipart implements RequestBody {
         StringBuilder head = new StringBuilder(pieces.isEmpty() ? "--" : "\r\n--")
                 .append(boundary)
                 .append("\r\nContent-Disposition: form-data; name=")
-                .append(quoted(name));
+                .append(quotedName(name));
         if (filename != null) {
-            head.append("; filename=").append(quoted(filename));
+            head.append("; filename=").append(quotedFilename(filename));
         }
         headers.forEach((header, values) -> values.forEach(value -> {
             HeaderRules.check(header, value);
@@ -71,6 +71,20 @@ final class Multipart implements RequestBody {
         }));
         pieces.add(RequestBody.of(Text.encode(head.append("\r\n\r\n"), charset)));
         pieces.add(content);
+    }
+
+    /** Tomcat undoes no escapes in a part's name, so a backslash stays single, and cannot stand before the quote. */
+    private static String quotedName(String name) {
+        if (name.endsWith("\\")) {
+            throw new IllegalArgumentException("The name of the part '" + Text.printable(name)
+                    + "' ends in a backslash, which servers would take for an escape; rename the part");
+        }
+        return quoted(name);
+    }
+
+    /** Browsers leave a backslash single, but most servers read it as an escape and lose it, or the whole part. */
+    private static String quotedFilename(String filename) {
+        return quoted(filename.replace("\\", "\\\\"));
     }
 
     /** Escapes as the HTML standard does. */
