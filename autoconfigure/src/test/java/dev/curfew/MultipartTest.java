@@ -105,6 +105,14 @@ class MultipartTest extends Rig {
     }
 
     @Test
+    void aStreamWhosePartWasRefusedCanStillBeSent() {
+        CurfewClient api = client(server);
+        BufferedInputStream stream = new BufferedInputStream(new ByteArrayInputStream("bytes".getBytes(UTF_8)));
+        assertThatIllegalArgumentException().isThrownBy(api.post("/").multipart(Map.of("a\\", stream))::send);
+        assertThat(sent(api.post("/").multipart(Map.of("a", stream)))).endsWith("\r\n\r\nbytes\r\n--B--\r\n");
+    }
+
+    @Test
     void oneStreamOfUnknownLengthMakesTheWholeChunked() {
         assertThat(sent(client(server)
                         .post("/")
