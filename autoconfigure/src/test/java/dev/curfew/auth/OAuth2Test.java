@@ -136,24 +136,16 @@ class OAuth2Test extends Rig {
         assertThat(tokens.count()).isOne();
     }
 
-    @Test
-    void theIssuerMayKeepItsMetadataWhereRfc8414Says() {
-        Server tokens = issuing();
-        Server issuer = server(request -> request.reply(
-                request.target().equals("/.well-known/oauth-authorization-server/realm") ? 200 : 404,
-                request.target().startsWith("/realm") ? "" : "{\"token_endpoint\":\"" + tokens.url() + "\"}"));
-        assertThat(oauth("", "issuer-uri=" + issuer.url() + "/realm/").get("/").fetch(String.class))
-                .isEqualTo("Bearer t");
-    }
-
-    @Test
-    void anIssuerThatIsDownIsNotTakenForOneWithoutMetadata() {
-        Server issuer = server(request -> request.reply(request.number() == 1 ? 503 : 404, ""));
+    @ParameterizedTest
+    @CsvSource({"301, /token/, /token/", "308, /hunter2?code=hush, /***?code=***"})
+    void aRedirectedTokenRequestSaysWhereItWasSent(int status, String location, String shown) {
+        Server tokens = server(request -> request.reply(status, "", "Location: " + location));
         assertThat(failure(
                         TokenRefreshException.class,
-                        oauth("", "issuer-uri=" + issuer.url()).get("/")))
+                        oauth(tokens.url() + "/token", "client-secret=hunter2").get("/")))
                 .hasMessageContainingAll(
-                        "503 at /.well-known/openid-configuration", "404 at /.well-known/oauth-authorization-server");
+                        "answered " + status + " with a redirect to " + tokens.url() + shown, "auth.oauth2.token-url");
+        assertThat(tokens.count()).isOne();
     }
 
     @Test
@@ -188,19 +180,6 @@ class OAuth2Test extends Rig {
                 "curfew.clients.c.auth.oauth2.scopes=admin");
         clients.names().forEach(name -> clients.get(name).get("/").send());
         assertThat(tokens.count()).isEqualTo(2);
-    }
-
-    @Test
-    void aSecureIssuerCannotSendTheSecretToAPlainEndpoint() {
-        Server plain = issuing();
-        Server issuer = tlsServer(request -> request.json("{\"token_endpoint\":\"" + plain.url() + "\"}"));
-        properties("curfew.clients.api.ssl.bundle=test");
-        assertThat(failure(
-                        TokenRefreshException.class,
-                        oauth("", "issuer-uri=" + issuer.url(), "client-secret=s")
-                                .get("/")))
-                .hasMessageContaining("names a token endpoint that is not https");
-        assertThat(plain.count()).isZero();
     }
 
     @Test

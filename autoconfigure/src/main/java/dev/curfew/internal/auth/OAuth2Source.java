@@ -12,31 +12,28 @@ import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.Percent;
 import dev.curfew.internal.http.Url;
 import dev.curfew.internal.settings.AuthSettings;
+import java.net.URI;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.StringJoiner;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
-import org.springframework.util.StringUtils;
 
 /** The client-credentials and refresh-token grants of RFC 6749. */
 final class OAuth2Source implements TokenSource {
 
     private final AuthSettings.OAuth2 settings;
     private final CurfewClient client;
-    private volatile @Nullable String tokenUrl;
+    private volatile @Nullable URI tokenUrl;
 
     OAuth2Source(AuthSettings.OAuth2 settings, CurfewClient client) {
         this.settings = settings;
         this.client = client;
-        this.tokenUrl = settings.tokenUrl();
     }
 
     @Override
@@ -80,46 +77,24 @@ final class OAuth2Source implements TokenSource {
         }
     }
 
-    private String endpoint() {
-        String url = tokenUrl;
+    private URI endpoint() {
+        URI url = tokenUrl;
         if (url == null) {
-            url = discover(Url.parse(requireNonNull(settings.issuerUri())));
+            url = settings.tokenUrl() != null
+                    ? Url.parse(settings.tokenUrl()).toUri()
+                    : new Discovery(requireNonNull(settings.issuerUri()), this::get).tokenEndpoint();
             tokenUrl = url;
         }
         return url;
     }
 
-    /** Asks where OpenID Connect, then RFC 8414, keep the metadata. */
-    private String discover(Url issuer) {
-        String path = StringUtils.trimTrailingCharacter(issuer.path(), '/');
-        StringJoiner answers = new StringJoiner(", ");
-        String advice = "";
-        for (String place : new LinkedHashSet<>(List.of(
-                path + "/.well-known/openid-configuration",
-                "/.well-known/oauth-authorization-server" + path,
-                path + "/.well-known/oauth-authorization-server"))) {
-            Response<byte[]> response =
-                    call(HttpMethod.GET, issuer.root() + place).send(byte[].class);
-            answers.add(response.status() + " at " + place);
-            TokenReply reply = new TokenReply(response);
-            advice = reply.advice();
-            String url = reply.get("token_endpoint");
-            if (url != null && issuer.root().startsWith("https:") && !url.startsWith("https:")) {
-                throw new TokenFailure(
-                        "the https issuer " + issuer + " names a token endpoint that is not https", null);
-            } else if (url != null) {
-                return url;
-            }
-        }
-        throw new TokenFailure(
-                "the issuer " + issuer + " gave no metadata that names a token_endpoint (it answered " + answers + ")"
-                        + (advice.isEmpty() ? "; check it, or set auth.oauth2.token-url" : advice),
-                null);
+    private TokenReply get(URI url) {
+        return new TokenReply(call(HttpMethod.GET, url).send(byte[].class));
     }
 
     /** The refresh's own deadline is the limit. */
-    private Call call(HttpMethod method, String url) {
-        return client.request(method, Url.parse(url).toUri())
+    private Call call(HttpMethod method, URI url) {
+        return client.request(method, url)
                 .header(HttpHeaders.ACCEPT, "application/json")
                 .timeout(Duration.ZERO)
                 .acceptStatus(status -> true);

@@ -7,6 +7,7 @@ import dev.curfew.auth.Token;
 import dev.curfew.internal.http.Challenges;
 import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.http.Percent;
+import dev.curfew.internal.http.Redirects;
 import dev.curfew.internal.http.Text;
 import dev.curfew.internal.http.Urls;
 import dev.curfew.internal.settings.Configuration;
@@ -28,12 +29,14 @@ final class TokenReply {
 
     private final int status;
     private final URI uri;
+    private final @Nullable URI redirect;
     private final String advice;
     private final Map<String, String> fields = new HashMap<>();
 
     TokenReply(Response<byte[]> response) {
         this.status = response.status();
         this.uri = response.uri();
+        this.redirect = redirect(response);
         this.advice = Challenges.advice(status, response.headers());
         String text = Text.decodeLeniently(requireNonNullElse(response.body(), new byte[0]), response.headers())
                 .strip();
@@ -51,10 +54,32 @@ final class TokenReply {
         }
     }
 
+    private static @Nullable URI redirect(Response<?> response) {
+        String location = Redirects.location(response.status(), response.headers());
+        try {
+            return location == null ? null : Redirects.resolve(response.uri(), location);
+        } catch (IllegalArgumentException e) {
+            return null; // the status alone is reported
+        }
+    }
+
     private void put(String name, String value) {
         if (!value.isBlank()) {
             fields.put(Configuration.uniform(name), value);
         }
+    }
+
+    int status() {
+        return status;
+    }
+
+    URI uri() {
+        return uri;
+    }
+
+    @Nullable
+    URI redirect() {
+        return redirect;
     }
 
     /** See {@link Challenges#advice}. */
@@ -77,19 +102,27 @@ final class TokenReply {
         if (value != null && status / 100 == 2) {
             return Token.of(value).withExpiresAt(expiry(asked)).withRefreshToken(get("refresh_token"));
         }
+        String answered = "the token endpoint " + Urls.mask(uri) + " answered " + status;
+        if (redirect != null) {
+            throw new TokenFailure(
+                    answered + " with a redirect to " + quote(Urls.mask(redirect), secrets)
+                            + "; credentials follow no redirect, so set auth.oauth2.token-url to the endpoint itself",
+                    null);
+        }
         String reason = Stream.of(get("error"), get("error_description"))
                 .filter(Objects::nonNull)
                 .collect(Collectors.joining(": "));
-        for (String secret : secrets) {
-            reason = reason.replace(secret, Urls.MASK).replace(Percent.encode(secret), Urls.MASK);
-        }
         throw new TokenFailure(
-                "the token endpoint " + Urls.mask(uri) + " answered " + status
-                        + (reason.isEmpty()
-                                ? " with no access_token"
-                                : " (" + Text.printable(StringUtils.truncate(reason, 300)) + ")")
-                        + advice,
+                answered + (reason.isEmpty() ? " with no access_token" : " (" + quote(reason, secrets) + ")") + advice,
                 null);
+    }
+
+    private static String quote(String said, List<String> secrets) {
+        String text = said;
+        for (String secret : secrets) {
+            text = text.replace(secret, Urls.MASK).replace(Percent.encode(secret), Urls.MASK);
+        }
+        return Text.printable(StringUtils.truncate(text, 300));
     }
 
     /** A lifetime that is missing, zero or nonsense means "until it is rejected". */

@@ -9,10 +9,8 @@ import dev.curfew.internal.call.Step;
 import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.Methods;
 import dev.curfew.internal.http.Origin;
-import dev.curfew.internal.http.Text;
-import dev.curfew.internal.http.Url;
+import dev.curfew.internal.http.Redirects;
 import java.net.URI;
-import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 
 /** Follows redirects as a browser does. Only harmless headers cross to another origin. */
@@ -34,9 +32,7 @@ public final class RedirectStep implements Step {
         }
         for (int followed = 0; ; followed++) {
             RawResponse response = next.proceed(request, scope);
-            int status = response.status();
-            boolean redirects = status == 301 || status == 302 || status == 303 || status == 307 || status == 308;
-            String location = redirects ? response.headers().getFirst(HttpHeaders.LOCATION) : null;
+            String location = Redirects.location(response.status(), response.headers());
             if (location == null) {
                 return response;
             }
@@ -56,10 +52,7 @@ public final class RedirectStep implements Step {
         URI target;
         Origin origin;
         try {
-            // Header bytes are read as Latin-1, and servers put UTF-8 there.
-            target = Url.parse(request.uri().toString())
-                    .resolve(Text.repairLatin1(location))
-                    .toUri();
+            target = Redirects.resolve(request.uri(), location);
             origin = Origin.of(target);
         } catch (IllegalArgumentException e) {
             throw unusable(scope, response, "its Location is unusable: " + e.getMessage());
