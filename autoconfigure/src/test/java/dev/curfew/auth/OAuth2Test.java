@@ -122,6 +122,7 @@ class OAuth2Test extends Rig {
                 "400 | {\"error\":\"invalid_client\",\"error_description\":\"hunter2 is wrong\"} | invalid_client: *** is wrong",
                 "200 | {\"error\":\"denied\"} | 200 (denied)",
                 "200 | {\"access_token\":\"hunter2 | no access_token",
+                "200 | {\"access_token\":\"hunter2\\nx\"} | an access_token that no header can carry",
                 "403 | {\"access_token\":\"hunter2\"} | answered 403",
                 "502 | <html>hunter2</html> | answered 502",
                 "307 | '' | answered 307"

@@ -98,11 +98,15 @@ final class TokenReply {
      * @param secrets what was sent, which providers echo in their errors
      */
     Token toToken(Instant asked, List<String> secrets) {
+        String answered = "the token endpoint " + Urls.mask(uri) + " answered " + status;
         String value = get("access_token");
         if (value != null && status / 100 == 2) {
-            return Token.of(value).withExpiresAt(expiry(asked)).withRefreshToken(get("refresh_token"));
+            try {
+                return Token.of(value).withExpiresAt(expiry(asked)).withRefreshToken(get("refresh_token"));
+            } catch (IllegalArgumentException e) {
+                throw new TokenFailure(answered + " with an access_token that no header can carry", e);
+            }
         }
-        String answered = "the token endpoint " + Urls.mask(uri) + " answered " + status;
         if (redirect != null) {
             throw new TokenFailure(
                     answered + " with a redirect to " + quote(Urls.mask(redirect), secrets)
