@@ -11,6 +11,7 @@ import dev.curfew.auth.Tokens;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.util.List;
+import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Function;
@@ -256,7 +257,7 @@ class CacheTest extends Rig {
     }
 
     @ParameterizedTest
-    @CsvSource({"/, 3", "/other, 1"})
+    @CsvSource({"/a@b, 3", "/a%40b, 3", "/other, 1"})
     void aReadThatAWriteOvertakesIsNotKept(String written, String readNext) {
         CountDownLatch writeEnded = new CountDownLatch(1);
         Server server = server(request -> {
@@ -266,12 +267,12 @@ class CacheTest extends Rig {
             request.reply(200, "" + request.number(), "Cache-Control: max-age=600");
         });
         CurfewClient api = client(server, "cache.enabled=true");
-        CompletableFuture<String> slow = api.get("/").fetchAsync(String.class);
+        CompletableFuture<String> slow = api.get("/a@b").fetchAsync(String.class);
         eventually(() -> assertThat(server.count()).isOne());
         api.put(written).send();
         writeEnded.countDown();
         assertThat(slow.join()).isEqualTo("1");
-        assertThat(Stream.generate(() -> api.get("/").fetch(String.class)).limit(2))
+        assertThat(Stream.generate(() -> api.get("/a@b").fetch(String.class)).limit(2))
                 .containsOnly(readNext);
     }
 
@@ -377,5 +378,46 @@ class CacheTest extends Rig {
         api.get("/kept").fetch(String.class);
         api.post("/books/new").acceptStatus(any -> true).send();
         assertThat(api.get("/kept").send(String.class).fromCache()).isEqualTo(stays);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "/caf%C3%A9, Location: /café",
+        "/caf%C3%A9, Content-Location: /café",
+        "/caf%C3%A9, Location: /caf%c3%a9",
+        "/users/ada%40example.com, Location: /users/ada@example.com",
+        "/~ada, Location: /%7Eada",
+        "/books?title=a%20b, Location: /books?title=a+b",
+        "/, Location: http://HOST",
+        "/kept, Location: http://HOST/kept"
+    })
+    void aWritesAnswerMaySpellAUrlAnotherWay(String read, String header) {
+        Server server = server(request -> request.reply(
+                200,
+                "" + request.number(),
+                header.replace("HOST", request.header("Host").toUpperCase(Locale.ROOT))));
+        CurfewClient api = client("http://localhost:" + server.port(), "cache.ttl=1m");
+        api.get(read).fetch(String.class);
+        assertThat(api.get(read).fetch(String.class)).isEqualTo("1");
+        api.post("/new").send();
+        assertThat(api.get(read).fetch(String.class)).isEqualTo("3");
+    }
+
+    @Test
+    void aWriteByTemplateRemovesWhatWasReadByLink() {
+        CurfewClient api = client(counting(), "cache.ttl=1m");
+        api.get("/users/ada@example.com").fetch(String.class);
+        api.put("/users/{name}", "ada@example.com").send();
+        assertThat(api.get("/users/ada@example.com").fetch(String.class)).isEqualTo("3");
+    }
+
+    @Test
+    void urlsThatDecodeAlikeNeverShareAnAnswer() {
+        CurfewClient api = client(counting(), "cache.ttl=1m");
+        List<String> urls = List.of("/a/b", "/a%2Fb", "/?a=b&c", "/?a=b%26c", "/?a+b", "/?a%2Bb");
+        for (int round = 0; round < 2; round++) {
+            assertThat(urls.stream().map(url -> api.get(url).fetch(String.class)))
+                    .containsExactly("1", "2", "3", "4", "5", "6");
+        }
     }
 }

@@ -1,8 +1,12 @@
 package dev.curfew.internal.engine;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.curfew.Registration;
+import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.http.Text;
 import java.net.URI;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -26,14 +30,14 @@ final class CacheShelves implements HttpCacheStorage {
     /** About what an entry's objects take besides its text. */
     private static final int OVERHEAD_BYTES = 1024;
 
-    private static final Pattern URL_IN_KEY = Pattern.compile("/(\\p{XDigit}+)/\\p{XDigit}+$");
+    private static final Pattern SHELF_IN_KEY = Pattern.compile("/(\\p{XDigit}+)/\\p{XDigit}+$");
 
     private final long maxBytes;
 
     // Guarded by this.
     private final Map<String, HttpCacheEntry> entries = new LinkedHashMap<>(16, 0.75f, true);
-    private final Map<String, Set<String>> keysByUrl = new HashMap<>();
-    private final Map<Thread, String> urlsBeingRead = new HashMap<>();
+    private final Map<String, Set<String>> keysByShelf = new HashMap<>();
+    private final Map<Thread, String> shelvesBeingRead = new HashMap<>();
     private long bytes;
 
     CacheShelves(long maxBytes) {
@@ -42,28 +46,31 @@ final class CacheShelves implements HttpCacheStorage {
 
     /** The path under which the cache must be asked for a URL. It is the end of every key made from it. */
     static String path(URI url, List<String> identity) {
-        return "/" + fingerprint(url) + "/" + Text.fingerprint(identity);
+        List<String> exact = new ArrayList<>(identity);
+        exact.add(url.toString());
+        return "/" + shelf(url) + "/" + Text.fingerprint(exact);
     }
 
-    /** Lets this thread store entries for a URL, unless that is emptied first: its answer may then be from before a write. */
-    synchronized Registration beginRead(URI url) {
+    /** Lets this thread store under a {@link #path} until a write empties its shelf, since its answer may be older. */
+    synchronized Registration beginRead(String path) {
         Thread reader = Thread.currentThread();
-        urlsBeingRead.put(reader, url.toString());
+        shelvesBeingRead.put(reader, shelfOf(path));
         return () -> endRead(reader);
     }
 
     private synchronized void endRead(Thread reader) {
-        urlsBeingRead.remove(reader);
+        shelvesBeingRead.remove(reader);
     }
 
     synchronized void removeAll(URI url) {
-        urlsBeingRead.values().removeIf(url.toString()::equals);
-        List.copyOf(keysByUrl.getOrDefault(fingerprint(url), Set.of())).forEach(this::removeEntry);
+        String shelf = shelf(url);
+        shelvesBeingRead.values().removeIf(shelf::equals);
+        List.copyOf(keysByShelf.getOrDefault(shelf, Set.of())).forEach(this::removeEntry);
     }
 
     /** Removes what was stored under one {@link #path}, with its variants. */
     synchronized void remove(String path) {
-        keysByUrl.getOrDefault(urlOf(path), Set.of()).stream()
+        keysByShelf.getOrDefault(shelfOf(path), Set.of()).stream()
                 .filter(key -> key.endsWith(path))
                 .toList()
                 .forEach(this::removeEntry);
@@ -71,13 +78,13 @@ final class CacheShelves implements HttpCacheStorage {
 
     @Override
     public synchronized void putEntry(String key, @Nullable HttpCacheEntry entry) {
-        if (!urlsBeingRead.containsKey(Thread.currentThread())) {
+        if (!shelvesBeingRead.containsKey(Thread.currentThread())) {
             return;
         }
         removeEntry(key);
         if (entry != null) {
             entries.put(key, entry);
-            keysByUrl.computeIfAbsent(urlOf(key), unused -> new HashSet<>()).add(key);
+            keysByShelf.computeIfAbsent(shelfOf(key), unused -> new HashSet<>()).add(key);
             bytes += size(entry);
         }
         while (bytes > maxBytes) {
@@ -95,7 +102,8 @@ final class CacheShelves implements HttpCacheStorage {
         HttpCacheEntry removed = entries.remove(key);
         if (removed != null) {
             bytes -= size(removed);
-            keysByUrl.computeIfPresent(urlOf(key), (url, keys) -> keys.remove(key) && keys.isEmpty() ? null : keys);
+            keysByShelf.computeIfPresent(
+                    shelfOf(key), (shelf, keys) -> keys.remove(key) && keys.isEmpty() ? null : keys);
         }
     }
 
@@ -112,12 +120,19 @@ final class CacheShelves implements HttpCacheStorage {
                 .collect(Collectors.toMap(key -> key, entries::get));
     }
 
-    private static String fingerprint(URI url) {
-        return Text.fingerprint(List.of(url.toString()));
+    /**
+     * One name for all the spellings of a URL, so that a write finds what was read under another. URLs that only look
+     * alike, such as {@code /a/b} and {@code /a%2Fb}, are removed together but keep their own entries.
+     */
+    private static String shelf(URI url) {
+        return Text.fingerprint(List.of(
+                Origin.of(url).toString(),
+                url.getPath().isEmpty() ? "/" : url.getPath(),
+                requireNonNullElse(url.getQuery(), "").replace('+', ' ')));
     }
 
-    private static String urlOf(String key) {
-        Matcher matcher = URL_IN_KEY.matcher(key);
+    private static String shelfOf(String key) {
+        Matcher matcher = SHELF_IN_KEY.matcher(key);
         return matcher.find() ? matcher.group(1) : key;
     }
 

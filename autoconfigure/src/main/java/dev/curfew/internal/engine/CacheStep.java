@@ -16,7 +16,7 @@ import dev.curfew.internal.http.Instance;
 import dev.curfew.internal.http.KeyHeaders;
 import dev.curfew.internal.http.Methods;
 import dev.curfew.internal.http.Origin;
-import dev.curfew.internal.http.Url;
+import dev.curfew.internal.http.Redirects;
 import dev.curfew.internal.settings.ClientSettings;
 import java.io.IOException;
 import java.net.URI;
@@ -74,15 +74,14 @@ public final class CacheStep implements Step {
             return response;
         }
         scope.check();
-        URI resource = Instance.resource(request, request.uri());
-        String path = CacheShelves.path(resource, KeyHeaders.of(request, incidental));
+        String path = CacheShelves.path(Instance.resource(request, request.uri()), KeyHeaders.of(request, incidental));
         ClassicHttpRequest lookup = new BasicClassicHttpRequest("GET", CacheRules.NOWHERE, path);
         request.forEachHeader(lookup::addHeader);
         if (asksAfreshByPragma(request)) {
             lookup.addHeader(HttpHeaders.CACHE_CONTROL, "no-cache");
         }
         Lookup context = new Lookup();
-        try (Registration reading = shelves.beginRead(resource)) {
+        try (Registration reading = shelves.beginRead(path)) {
             ClassicHttpResponse response =
                     rules.answer(lookup, context, (asked, unused) -> forward(asked, request, scope, next, context));
             HttpCacheEntry entry = context.getCacheEntry();
@@ -122,9 +121,7 @@ public final class CacheStep implements Step {
         for (String header : List.of(HttpHeaders.LOCATION, HttpHeaders.CONTENT_LOCATION)) {
             String reference = response.headers().getFirst(header);
             try {
-                URI other = reference == null
-                        ? null
-                        : Url.parse(request.uri().toString()).resolve(reference).toUri();
+                URI other = reference == null ? null : Redirects.resolve(request.uri(), reference);
                 if (other != null && Origin.of(request.uri()).contains(other)) {
                     shelves.removeAll(Instance.resource(request, other));
                 }

@@ -4,7 +4,7 @@ import java.net.URI;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 
-/** Reads where a redirect points. */
+/** Reads where a redirect, or another answer with a location, points. */
 public final class Redirects {
 
     private Redirects() {}
