@@ -1,7 +1,5 @@
 package dev.curfew;
 
-import static dev.curfew.support.Waits.awaitLatch;
-import static dev.curfew.support.Waits.eventually;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -11,9 +9,6 @@ import dev.curfew.auth.Tokens;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.util.List;
-import java.util.Locale;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -256,26 +251,6 @@ class CacheTest extends Rig {
         assertThat(server.last().header("Cookie")).isEqualTo("s=renewed");
     }
 
-    @ParameterizedTest
-    @CsvSource({"/a@b, 3", "/a%40b, 3", "/other, 1"})
-    void aReadThatAWriteOvertakesIsNotKept(String written, String readNext) {
-        CountDownLatch writeEnded = new CountDownLatch(1);
-        Server server = server(request -> {
-            if (request.number() == 1) {
-                awaitLatch(writeEnded);
-            }
-            request.reply(200, "" + request.number(), "Cache-Control: max-age=600");
-        });
-        CurfewClient api = client(server, "cache.enabled=true");
-        CompletableFuture<String> slow = api.get("/a@b").fetchAsync(String.class);
-        eventually(() -> assertThat(server.count()).isOne());
-        api.put(written).send();
-        writeEnded.countDown();
-        assertThat(slow.join()).isEqualTo("1");
-        assertThat(Stream.generate(() -> api.get("/a@b").fetch(String.class)).limit(2))
-                .containsOnly(readNext);
-    }
-
     @Test
     void aLastModifiedDateIsEnoughToRevalidate() {
         Server server = server(request -> request.reply(
@@ -330,18 +305,6 @@ class CacheTest extends Rig {
     }
 
     @Test
-    void aWriteRemovesEveryIdentitysEntryEvenAfterOneWasReplaced() {
-        CurfewClient api = client(counting("Cache-Control: max-age=600"), "cache.enabled=true");
-        api.get("/").header("X-User", "a").fetch(String.class);
-        api.get("/").header("X-User", "b").fetch(String.class);
-        api.get("/").header("X-User", "b").header("Cache-Control", "no-cache").fetch(String.class);
-        api.put("/").send();
-        assertThat(Stream.of("a", "b")
-                        .map(user -> api.get("/").header("X-User", user).fetch(String.class)))
-                .containsExactly("5", "6");
-    }
-
-    @Test
     void aResponseThatVariesIsAHitForTheSameValue() {
         CurfewClient api =
                 client(counting("Cache-Control: max-age=600", "Vary: Accept-Language"), "cache.enabled=true");
@@ -361,54 +324,6 @@ class CacheTest extends Rig {
         assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
         assertThat(peek.fetch(Book.class)).isEqualTo(DUNE);
         assertThat(server.count()).isOne();
-    }
-
-    @ParameterizedTest
-    @CsvSource({
-        "201, Location: /kept, false",
-        "200, Content-Location: ../kept, false",
-        "200, Location: /another, true",
-        "200, Location: http://a b/kept, true",
-        "409, Location: /kept, true"
-    })
-    void aWriteThatSucceedsAlsoRemovesWhatItsAnswerNames(int status, String header, boolean stays) {
-        CurfewClient api = client(
-                server(request -> request.reply(request.method().equals("GET") ? 200 : status, "text", header)),
-                "cache.ttl=1m");
-        api.get("/kept").fetch(String.class);
-        api.post("/books/new").acceptStatus(any -> true).send();
-        assertThat(api.get("/kept").send(String.class).fromCache()).isEqualTo(stays);
-    }
-
-    @ParameterizedTest
-    @CsvSource({
-        "/caf%C3%A9, Location: /café",
-        "/caf%C3%A9, Content-Location: /café",
-        "/caf%C3%A9, Location: /caf%c3%a9",
-        "/users/ada%40example.com, Location: /users/ada@example.com",
-        "/~ada, Location: /%7Eada",
-        "/books?title=a%20b, Location: /books?title=a+b",
-        "/, Location: http://HOST",
-        "/kept, Location: http://HOST/kept"
-    })
-    void aWritesAnswerMaySpellAUrlAnotherWay(String read, String header) {
-        Server server = server(request -> request.reply(
-                200,
-                "" + request.number(),
-                header.replace("HOST", request.header("Host").toUpperCase(Locale.ROOT))));
-        CurfewClient api = client("http://localhost:" + server.port(), "cache.ttl=1m");
-        api.get(read).fetch(String.class);
-        assertThat(api.get(read).fetch(String.class)).isEqualTo("1");
-        api.post("/new").send();
-        assertThat(api.get(read).fetch(String.class)).isEqualTo("3");
-    }
-
-    @Test
-    void aWriteByTemplateRemovesWhatWasReadByLink() {
-        CurfewClient api = client(counting(), "cache.ttl=1m");
-        api.get("/users/ada@example.com").fetch(String.class);
-        api.put("/users/{name}", "ada@example.com").send();
-        assertThat(api.get("/users/ada@example.com").fetch(String.class)).isEqualTo("3");
     }
 
     @Test

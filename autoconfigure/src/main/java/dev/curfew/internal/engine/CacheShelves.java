@@ -38,6 +38,7 @@ final class CacheShelves implements HttpCacheStorage {
     private final Map<String, HttpCacheEntry> entries = new LinkedHashMap<>(16, 0.75f, true);
     private final Map<String, Set<String>> keysByShelf = new HashMap<>();
     private final Map<Thread, String> shelvesBeingRead = new HashMap<>();
+    private final Map<String, Integer> writesByShelf = new HashMap<>();
     private long bytes;
 
     CacheShelves(long maxBytes) {
@@ -60,6 +61,17 @@ final class CacheShelves implements HttpCacheStorage {
 
     private synchronized void endRead(Thread reader) {
         shelvesBeingRead.remove(reader);
+    }
+
+    /** Hides a URL's entries while it is written to. A caller who gives up may read before the writing thread is back. */
+    synchronized Registration beginWrite(URI url) {
+        String shelf = shelf(url);
+        writesByShelf.merge(shelf, 1, Integer::sum);
+        return () -> endWrite(shelf);
+    }
+
+    private synchronized void endWrite(String shelf) {
+        writesByShelf.computeIfPresent(shelf, (unused, writes) -> writes == 1 ? null : writes - 1);
     }
 
     synchronized void removeAll(URI url) {
@@ -94,7 +106,7 @@ final class CacheShelves implements HttpCacheStorage {
 
     @Override
     public synchronized @Nullable HttpCacheEntry getEntry(String key) {
-        return entries.get(key);
+        return !writesByShelf.isEmpty() && writesByShelf.containsKey(shelfOf(key)) ? null : entries.get(key);
     }
 
     @Override

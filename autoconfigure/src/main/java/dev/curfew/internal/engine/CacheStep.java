@@ -66,12 +66,11 @@ public final class CacheStep implements Step {
 
     @Override
     public RawResponse run(Request request, Scope scope, Next next) {
+        if (!Methods.isSafe(request.method())) {
+            return write(request, scope, next);
+        }
         if (!isCacheable(request, scope.options())) {
-            RawResponse response = next.proceed(request, scope);
-            if (!Methods.isSafe(request.method()) && response.status() < 400) {
-                invalidate(request, response);
-            }
-            return response;
+            return next.proceed(request, scope);
         }
         scope.check();
         String path = CacheShelves.path(Instance.resource(request, request.uri()), KeyHeaders.of(request, incidental));
@@ -116,8 +115,28 @@ public final class CacheStep implements Step {
                 && pragma.toLowerCase(Locale.ROOT).contains("no-cache");
     }
 
-    private void invalidate(Request request, RawResponse response) {
-        shelves.removeAll(Instance.resource(request, request.uri()));
+    /** RFC 9111 invalidates only after a success. But a caller who is unsure of a write reads next, to find out. */
+    private RawResponse write(Request request, Scope scope, Next next) {
+        URI resource = Instance.resource(request, request.uri());
+        int writtenBefore = scope.call().requestsWritten();
+        boolean refused = false;
+        Registration writing = shelves.beginWrite(resource);
+        try {
+            RawResponse response = next.proceed(request, scope);
+            refused = response.status() / 100 == 4 || response.status() == 503;
+            if (response.status() < 400) {
+                removeNamedBy(request, response);
+            }
+            return response;
+        } finally {
+            if (!refused && scope.call().requestsWritten() > writtenBefore) {
+                shelves.removeAll(resource);
+            }
+            writing.close();
+        }
+    }
+
+    private void removeNamedBy(Request request, RawResponse response) {
         for (String header : List.of(HttpHeaders.LOCATION, HttpHeaders.CONTENT_LOCATION)) {
             String reference = response.headers().getFirst(header);
             try {
