@@ -45,17 +45,28 @@ final class CacheShelves implements HttpCacheStorage {
         this.maxBytes = maxBytes;
     }
 
-    /** The path under which the cache must be asked for a URL. It is the end of every key made from it. */
-    static String path(URI url, List<String> identity) {
-        List<String> exact = new ArrayList<>(identity);
-        exact.add(url.toString());
-        return "/" + shelf(url) + "/" + Text.fingerprint(exact);
+    /**
+     * One name for all the spellings of a URL, so that a write finds what was read under another. URLs that only look
+     * alike, such as {@code /a/b} and {@code /a%2Fb}, are removed together but keep their own entries.
+     */
+    static String shelf(URI url) {
+        return Text.fingerprint(List.of(
+                Origin.of(url).toString(),
+                url.getPath().isEmpty() ? "/" : url.getPath(),
+                requireNonNullElse(url.getQuery(), "").replace('+', ' ')));
     }
 
-    /** Lets this thread store under a {@link #path} until a write empties its shelf, since its answer may be older. */
-    synchronized Registration beginRead(String path) {
+    /** The path under which the cache must be asked for a URL. It is the end of every key made from it. */
+    static String path(String shelf, URI url, List<String> identity) {
+        List<String> exact = new ArrayList<>(identity);
+        exact.add(url.toString());
+        return "/" + shelf + "/" + Text.fingerprint(exact);
+    }
+
+    /** Lets this thread store on a shelf until a write empties it, since its answer may be older. */
+    synchronized Registration beginRead(String shelf) {
         Thread reader = Thread.currentThread();
-        shelvesBeingRead.put(reader, shelfOf(path));
+        shelvesBeingRead.put(reader, shelf);
         return () -> endRead(reader);
     }
 
@@ -63,9 +74,8 @@ final class CacheShelves implements HttpCacheStorage {
         shelvesBeingRead.remove(reader);
     }
 
-    /** Hides a URL's entries while it is written to. A caller who gives up may read before the writing thread is back. */
-    synchronized Registration beginWrite(URI url) {
-        String shelf = shelf(url);
+    /** Hides a shelf while its URL is written to. A caller who gives up may read before the writing thread is back. */
+    synchronized Registration beginWrite(String shelf) {
         writesByShelf.merge(shelf, 1, Integer::sum);
         return () -> endWrite(shelf);
     }
@@ -74,8 +84,7 @@ final class CacheShelves implements HttpCacheStorage {
         writesByShelf.computeIfPresent(shelf, (unused, writes) -> writes == 1 ? null : writes - 1);
     }
 
-    synchronized void removeAll(URI url) {
-        String shelf = shelf(url);
+    synchronized void removeAll(String shelf) {
         shelvesBeingRead.values().removeIf(shelf::equals);
         List.copyOf(keysByShelf.getOrDefault(shelf, Set.of())).forEach(this::removeEntry);
     }
@@ -130,17 +139,6 @@ final class CacheShelves implements HttpCacheStorage {
                 .filter(entries::containsKey)
                 .distinct()
                 .collect(Collectors.toMap(key -> key, entries::get));
-    }
-
-    /**
-     * One name for all the spellings of a URL, so that a write finds what was read under another. URLs that only look
-     * alike, such as {@code /a/b} and {@code /a%2Fb}, are removed together but keep their own entries.
-     */
-    private static String shelf(URI url) {
-        return Text.fingerprint(List.of(
-                Origin.of(url).toString(),
-                url.getPath().isEmpty() ? "/" : url.getPath(),
-                requireNonNullElse(url.getQuery(), "").replace('+', ' ')));
     }
 
     private static String shelfOf(String key) {

@@ -73,14 +73,16 @@ public final class CacheStep implements Step {
             return next.proceed(request, scope);
         }
         scope.check();
-        String path = CacheShelves.path(Instance.resource(request, request.uri()), KeyHeaders.of(request, incidental));
+        URI resource = Instance.resource(request, request.uri());
+        String shelf = CacheShelves.shelf(resource);
+        String path = CacheShelves.path(shelf, resource, KeyHeaders.of(request, incidental));
         ClassicHttpRequest lookup = new BasicClassicHttpRequest("GET", CacheRules.NOWHERE, path);
         request.forEachHeader(lookup::addHeader);
         if (asksAfreshByPragma(request)) {
             lookup.addHeader(HttpHeaders.CACHE_CONTROL, "no-cache");
         }
         Lookup context = new Lookup();
-        try (Registration reading = shelves.beginRead(path)) {
+        try (Registration reading = shelves.beginRead(shelf)) {
             ClassicHttpResponse response =
                     rules.answer(lookup, context, (asked, unused) -> forward(asked, request, scope, next, context));
             HttpCacheEntry entry = context.getCacheEntry();
@@ -117,10 +119,10 @@ public final class CacheStep implements Step {
 
     /** RFC 9111 invalidates only after a success. But a caller who is unsure of a write reads next, to find out. */
     private RawResponse write(Request request, Scope scope, Next next) {
-        URI resource = Instance.resource(request, request.uri());
+        String shelf = CacheShelves.shelf(Instance.resource(request, request.uri()));
         int writtenBefore = scope.call().requestsWritten();
         boolean refused = false;
-        Registration writing = shelves.beginWrite(resource);
+        Registration writing = shelves.beginWrite(shelf);
         try {
             RawResponse response = next.proceed(request, scope);
             refused = response.status() / 100 == 4 || response.status() == 503;
@@ -130,7 +132,7 @@ public final class CacheStep implements Step {
             return response;
         } finally {
             if (!refused && scope.call().requestsWritten() > writtenBefore) {
-                shelves.removeAll(resource);
+                shelves.removeAll(shelf);
             }
             writing.close();
         }
@@ -142,7 +144,7 @@ public final class CacheStep implements Step {
             try {
                 URI other = reference == null ? null : Redirects.resolve(request.uri(), reference);
                 if (other != null && Origin.of(request.uri()).contains(other)) {
-                    shelves.removeAll(Instance.resource(request, other));
+                    shelves.removeAll(CacheShelves.shelf(Instance.resource(request, other)));
                 }
             } catch (IllegalArgumentException e) {
                 // It names nothing that could be in the cache.
