@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.curfew.CurfewException;
 import dev.curfew.NetworkException;
 import dev.curfew.Phase;
+import dev.curfew.internal.http.TlsAlerts;
 import java.io.IOException;
 import java.net.UnknownHostException;
 import org.springframework.core.NestedExceptionUtils;
@@ -37,6 +38,13 @@ public final class Failures {
         } else if (scope.phase() == Phase.TLS && textOf(cause).contains("nrecognized SSL message")) {
             // The JDK has no type for it, and capitalizes its text in two ways.
             return "the server did not answer in TLS" + detail + ". Check the scheme and port in " + target + ".";
+        } else if (TlsAlerts.refusesCertificate(cause)) {
+            // In any phase, since a server may judge it after the client's part of the handshake.
+            return "the server got no client certificate that it accepts" + detail
+                    + ". Check the key store of ssl.bundle, and that the server trusts its issuer.";
+        } else if (scope.phase() == Phase.TLS && TlsAlerts.isHandshakeFailure(cause)) {
+            return "the server refused the TLS handshake" + detail + ". Check the host name, and whether it wants a"
+                    + " client certificate, or another protocol or cipher, in ssl.bundle.";
         }
         return switch (scope.phase()) {
             case CONNECT ->

@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.curfew.Phase;
 import dev.curfew.internal.call.Scope;
+import dev.curfew.internal.http.TlsAlerts;
 import dev.curfew.internal.net.Wire;
 import java.io.Closeable;
 import java.io.IOException;
@@ -66,7 +67,7 @@ final class Sender extends HttpRequestExecutor {
             }
             return response;
         } catch (IOException e) {
-            boolean unanswered = connection.headBytesRead() == readBefore;
+            boolean unanswered = connection.headBytesRead() == readBefore && !TlsAlerts.refusesCertificate(e);
             if (connection.isReused() && unanswered && !exchange.isAborted()) {
                 // The idle ones have waited longer, and each would cost another call to find out.
                 pool.closeIdle(exchange.getHttpRoute()::equals);
@@ -82,12 +83,13 @@ final class Sender extends HttpRequestExecutor {
 
     private static ClassicHttpResponse exchange(ClassicHttpRequest request, Connection connection, Exchange exchange)
             throws IOException, HttpException {
+        Wire wire = connection.wire();
+        wire.dropFailedWrites(false);
         EarlyAnswer early = exchange.hasLongUpload()
                 ? EarlyAnswer.watchFor(connection, exchange.scope().call().workers())
                 : null;
         try (early;
-                Closeable gathering =
-                        exchange.hasLargeBodyAtHand() ? connection.wire().gatherWrites() : null) {
+                Closeable gathering = exchange.hasLargeBodyAtHand() ? wire.gatherWrites() : null) {
             connection.sendRequestHeader(request);
             connection.sendRequestEntity(request);
             connection.flush();
@@ -98,6 +100,7 @@ final class Sender extends HttpRequestExecutor {
             exchange.retireConnection();
             return refusal(connection, early, e);
         }
+        wire.dropFailedWrites(true); // under TLS 1.2 the server may now ask for a certificate
         exchange.scope().enter(Phase.WAITING);
         ClassicHttpResponse response = answer(connection, early);
         if (early != null && EarlyAnswer.isRefusal(response.getCode())) {
@@ -114,6 +117,9 @@ final class Sender extends HttpRequestExecutor {
         try {
             response = answer(connection, early);
         } catch (IOException | HttpException e) {
+            if (e instanceof IOException reason && TlsAlerts.isAlert(reason)) {
+                throw reason;
+            }
             writeFailure.addSuppressed(e);
             throw writeFailure;
         }

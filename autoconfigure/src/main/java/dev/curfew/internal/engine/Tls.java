@@ -3,12 +3,15 @@ package dev.curfew.internal.engine;
 import static java.util.Objects.requireNonNull;
 
 import dev.curfew.internal.http.Origin;
+import dev.curfew.internal.net.Wire;
 import java.io.IOException;
+import java.net.SocketException;
 import java.security.NoSuchAlgorithmException;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLSocket;
 import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
 import org.apache.hc.client5.http.ssl.DefaultHostnameVerifier;
 import org.apache.hc.client5.http.ssl.HostnameVerificationPolicy;
@@ -80,8 +83,15 @@ public final class Tls {
     void handshake(Connection connection, Origin target, HttpContext context) throws IOException {
         Supplier<TlsSocketStrategy> used = strategy;
         String host = StringUtils.trimTrailingCharacter(target.host(), '.');
-        connection.secure(
-                used.get().upgrade(connection.wire(), host, target.port(), null, context), () -> strategy == used);
+        Wire wire = connection.wire();
+        wire.dropFailedWrites(true);
+        SSLSocket socket = used.get().upgrade(wire, host, target.port(), null, context);
+        if (wire.hasDroppedWrite()) {
+            // The handshake of TLS 1.3 ends with a write, so only this read throws the server's alert.
+            socket.getInputStream().read();
+            throw new SocketException("the server closed the connection");
+        }
+        connection.secure(socket, () -> strategy == used);
     }
 
     private static TlsSocketStrategy strategy(

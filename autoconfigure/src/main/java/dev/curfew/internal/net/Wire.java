@@ -38,6 +38,8 @@ public final class Wire extends SocketFacade {
     private volatile boolean closing;
     private boolean watched;
     private boolean impatient;
+    private boolean dropsFailedWrites;
+    private boolean droppedWrite;
     private @Nullable ByteBuffer window;
 
     public Wire(SocketAddress remote, Workers workers) throws IOException {
@@ -196,6 +198,18 @@ public final class Wire extends SocketFacade {
         return behind.gather();
     }
 
+    /**
+     * Whether a write that fails is dropped in silence. A server that refuses a handshake closes without reading the rest,
+     * and TLS would give up on its next write with the server's reason unread.
+     */
+    public void dropFailedWrites(boolean drop) {
+        dropsFailedWrites = drop;
+    }
+
+    public boolean hasDroppedWrite() {
+        return droppedWrite;
+    }
+
     private void writeChannel(ByteBuffer source) throws IOException {
         try {
             while (source.hasRemaining()) {
@@ -203,6 +217,11 @@ public final class Wire extends SocketFacade {
                 begin();
                 channel.write(source);
             }
+        } catch (IOException e) {
+            if (!dropsFailedWrites || isClosed()) {
+                throw e;
+            }
+            droppedWrite = true;
         } finally {
             end();
         }

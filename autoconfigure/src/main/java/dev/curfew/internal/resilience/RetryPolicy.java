@@ -13,6 +13,7 @@ import dev.curfew.internal.call.Bodies;
 import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.Methods;
+import dev.curfew.internal.http.TlsAlerts;
 import dev.curfew.internal.net.ProxyRefusal;
 import dev.curfew.internal.settings.RetrySettings;
 import java.security.cert.CertificateException;
@@ -79,6 +80,7 @@ public final class RetryPolicy {
     private static boolean isLasting(@Nullable Throwable cause) {
         return cause instanceof ProxyRefusal
                 || cause instanceof SSLPeerUnverifiedException
+                || TlsAlerts.refusesCertificate(cause)
                 || (cause != null && cause.getCause() instanceof CertificateException);
     }
 

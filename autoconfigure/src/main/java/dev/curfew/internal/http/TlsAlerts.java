@@ -1,0 +1,42 @@
+package dev.curfew.internal.http;
+
+import java.util.Set;
+import javax.net.ssl.SSLException;
+import org.jspecify.annotations.Nullable;
+
+/** Reads a server's reason for ending TLS. The JDK has no type for it, and tells it only in its message. */
+public final class TlsAlerts {
+
+    private static final String RECEIVED = "Received fatal alert: ";
+
+    /** From RFC 8446, 6.2. Each judges the certificate of the peer that receives it. */
+    private static final Set<String> ABOUT_CERTIFICATE = Set.of(
+            "bad_certificate",
+            "certificate_expired",
+            "certificate_required",
+            "certificate_revoked",
+            "certificate_unknown",
+            "unknown_ca",
+            "unsupported_certificate");
+
+    private TlsAlerts() {}
+
+    public static boolean isAlert(Throwable failure) {
+        return !nameOf(failure).isEmpty();
+    }
+
+    public static boolean refusesCertificate(@Nullable Throwable failure) {
+        return ABOUT_CERTIFICATE.contains(nameOf(failure));
+    }
+
+    /** TLS 1.2 has this one alert for a missing certificate and for settings that do not match. */
+    public static boolean isHandshakeFailure(Throwable failure) {
+        return nameOf(failure).equals("handshake_failure");
+    }
+
+    private static String nameOf(@Nullable Throwable failure) {
+        String message = failure instanceof SSLException ? String.valueOf(failure.getMessage()) : "";
+        int start = message.indexOf(RECEIVED);
+        return start < 0 ? "" : message.substring(start + RECEIVED.length());
+    }
+}
