@@ -1,12 +1,19 @@
 package dev.curfew;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.curfew.support.Certificates;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.security.GeneralSecurityException;
+import java.security.Key;
+import java.security.KeyStore;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLServerSocket;
 import javax.net.ssl.SSLSocket;
@@ -15,6 +22,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.boot.autoconfigure.ssl.SslBundleRegistrar;
+import org.springframework.boot.ssl.SslBundle;
+import org.springframework.boot.ssl.SslStoreBundle;
 
 class ClientCertificateTest extends Rig {
 
@@ -34,7 +43,7 @@ class ClientCertificateTest extends Rig {
         List<Call> calls = List.of(
                 api.get("/"), api.post("/").body(new byte[20_000]), api.put("/").body(new byte[3_000_000]));
         for (int round = 0; round < 5; round++) {
-            calls.forEach(ClientCertificateTest::assertRefused);
+            calls.forEach(call -> assertRefused(call, "issuer"));
         }
         assertThat(server.connections()).isEqualTo(15);
         assertThat(server.count()).isZero();
@@ -64,8 +73,52 @@ class ClientCertificateTest extends Rig {
     }
 
     @Test
+    void aKeyThatIsNotTheCertificatesIsSuggestedAfterTheHandshake() throws Exception {
+        SSLServerSocket listener = listener("TLSv1.3");
+        listener.setNeedClientAuth(true);
+        Server server = closing(new Server(listener)).serve(request -> request.json(BOOK));
+        CurfewClient api = using(withWrongKey(), server, 0);
+        for (int round = 0; round < 5; round++) {
+            assertRefused(api.post("/"), "private key");
+            assertRefused(api.put("/").body(new byte[3_000_000]), "private key");
+        }
+        assertThat(server.count()).isZero();
+        assertAllGivenBack(api);
+    }
+
+    /** The JDK's server sends neither of these for a client's key, so the alert is written as bytes. */
+    @ParameterizedTest
+    @CsvSource({"51, decrypt_error, private key", "49, access_denied, host name"})
+    void otherServersAlertsGetTheirAdvice(byte code, String alert, String advice) throws IOException {
+        ServerSocket listener = closing(new ServerSocket(0, 1, InetAddress.getLoopbackAddress()));
+        listener.setSoTimeout(30_000);
+        CompletableFuture<?> call = client("https://127.0.0.1:" + listener.getLocalPort())
+                .get("/")
+                .retries(0)
+                .sendAsync();
+        closing(listener.accept()).getOutputStream().write(new byte[] {21, 3, 3, 0, 2, 2, code});
+        assertThatThrownBy(call::join)
+                .cause()
+                .isInstanceOf(NetworkException.class)
+                .hasMessageContainingAll(alert, "client certificate", advice);
+    }
+
+    @Test
     void aRefusalForOnePathIsNotTakenForAStaleConnection() throws IOException {
-        Server server = closing(new Server(listener("TLSv1.2"))).serve(request -> {
+        Server server = askingOnlyForPrivate();
+        assertRefusedOnReuse(presenting("expired", server), "issuer");
+        assertThat(server.connections()).isEqualTo(2);
+    }
+
+    @Test
+    void aWrongKeyForOnePathIsNotTakenForAStaleConnection() throws Exception {
+        Server server = askingOnlyForPrivate();
+        assertRefusedOnReuse(using(withWrongKey(), server, 0), "private key");
+        assertThat(server.connections()).isEqualTo(2);
+    }
+
+    private Server askingOnlyForPrivate() throws IOException {
+        return closing(new Server(listener("TLSv1.2"))).serve(request -> {
             if (request.target().equals("/private")) {
                 SSLSocket socket = (SSLSocket) request.socket();
                 socket.getSession().invalidate();
@@ -75,17 +128,18 @@ class ClientCertificateTest extends Rig {
             }
             request.json(BOOK);
         });
-        CurfewClient api = presenting("expired", server);
-        for (Call call : List.of(api.get("/private"), api.post("/private"))) {
-            assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
-            assertRefused(call);
-        }
-        assertThat(server.connections()).isEqualTo(2);
     }
 
-    private static void assertRefused(Call call) {
+    private static void assertRefusedOnReuse(CurfewClient api, String advice) {
+        for (Call call : List.of(api.get("/private"), api.post("/private"))) {
+            assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
+            assertRefused(call, advice);
+        }
+    }
+
+    private static void assertRefused(Call call, String advice) {
         assertThat(failure(NetworkException.class, call))
-                .hasMessageContainingAll("fatal alert", "client certificate", "ssl.bundle")
+                .hasMessageContainingAll("fatal alert", "client certificate", "ssl.bundle", advice)
                 .hasMessageNotContainingAny("may have acted", "idle-timeout")
                 .hasCauseInstanceOf(SSLException.class)
                 .hasNoSuppressedExceptions();
@@ -100,11 +154,22 @@ class ClientCertificateTest extends Rig {
         return listener;
     }
 
+    /** A certificate that the server trusts, beside another one's private key. */
+    private static SslBundle withWrongKey() throws GeneralSecurityException {
+        char[] password = Certificates.PASSWORD.toCharArray();
+        SslStoreBundle stores = Certificates.bundle("authority", "server").getStores();
+        KeyStore keys = stores.getKeyStore();
+        Key other = stores.getTrustStore().getKey("server", password);
+        keys.setKeyEntry("authority", other, password, keys.getCertificateChain("authority"));
+        return SslBundle.of(SslStoreBundle.of(keys, Certificates.PASSWORD, stores.getTrustStore()));
+    }
+
     private CurfewClient presenting(String key, Server server) {
-        bean(
-                "registrar",
-                SslBundleRegistrar.class,
-                registry -> registry.registerBundle("own", Certificates.bundle(key, "server")));
-        return client(server, "ssl.bundle=own", "retry.max-retries=2", "retry.backoff=1ms");
+        return using(Certificates.bundle(key, "server"), server, 2);
+    }
+
+    private CurfewClient using(SslBundle bundle, Server server, int retries) {
+        bean("registrar", SslBundleRegistrar.class, registry -> registry.registerBundle("own", bundle));
+        return client(server, "ssl.bundle=own", "retry.max-retries=" + retries, "retry.backoff=1ms");
     }
 }

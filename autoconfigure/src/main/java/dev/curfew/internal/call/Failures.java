@@ -42,9 +42,8 @@ public final class Failures {
             // In any phase, since a server may judge it after the client's part of the handshake.
             return "the server got no client certificate that it accepts" + detail
                     + ". Check the key store of ssl.bundle, and that the server trusts its issuer.";
-        } else if (scope.phase() == Phase.TLS && TlsAlerts.isHandshakeFailure(cause)) {
-            return "the server refused the TLS handshake" + detail + ". Check the host name, and whether it wants a"
-                    + " client certificate, or another protocol or cipher, in ssl.bundle.";
+        } else if (TlsAlerts.refusesHandshake(cause)) {
+            return "the server refused the TLS handshake" + detail + ". " + handshakeAdvice(cause, scope.phase());
         }
         return switch (scope.phase()) {
             case CONNECT ->
@@ -55,6 +54,14 @@ public final class Failures {
             case READING -> "the body was cut short" + detail + ". The status was " + scope.status() + ".";
             default -> "there was no usable answer" + detail + ". The server may have acted on the request.";
         };
+    }
+
+    /** Once the client's part of a handshake is over, the name, protocol and cipher have been agreed. */
+    private static String handshakeAdvice(IOException alert, Phase phase) {
+        return phase == Phase.TLS && !TlsAlerts.refusesSignature(alert)
+                ? "Check the host name, and whether it wants a client certificate, or another protocol or cipher, in"
+                        + " ssl.bundle."
+                : "Check that ssl.bundle has any client certificate that it wants, with the matching private key.";
     }
 
     /** TLS keeps what is wrong with a certificate, such as its date, at the end of a chain of causes. */

@@ -67,7 +67,7 @@ final class Sender extends HttpRequestExecutor {
             }
             return response;
         } catch (IOException e) {
-            boolean unanswered = connection.headBytesRead() == readBefore && !TlsAlerts.refusesCertificate(e);
+            boolean unanswered = connection.headBytesRead() == readBefore && !TlsAlerts.refusesHandshake(e);
             if (connection.isReused() && unanswered && !exchange.isAborted()) {
                 // The idle ones have waited longer, and each would cost another call to find out.
                 pool.closeIdle(exchange.getHttpRoute()::equals);

@@ -19,6 +19,9 @@ public final class TlsAlerts {
             "unknown_ca",
             "unsupported_certificate");
 
+    /** Each may be about the client's certificate or key, but has other causes, some of which pass. */
+    private static final Set<String> ABOUT_HANDSHAKE = Set.of("access_denied", "decrypt_error", "handshake_failure");
+
     private TlsAlerts() {}
 
     public static boolean isAlert(Throwable failure) {
@@ -29,9 +32,14 @@ public final class TlsAlerts {
         return ABOUT_CERTIFICATE.contains(nameOf(failure));
     }
 
-    /** TLS 1.2 has this one alert for a missing certificate and for settings that do not match. */
-    public static boolean isHandshakeFailure(Throwable failure) {
-        return nameOf(failure).equals("handshake_failure");
+    /** Includes a refused certificate. */
+    public static boolean refusesHandshake(Throwable failure) {
+        return refusesCertificate(failure) || ABOUT_HANDSHAKE.contains(nameOf(failure));
+    }
+
+    /** The alert's name misleads: it is the answer to a signature that does not verify. */
+    public static boolean refusesSignature(Throwable failure) {
+        return nameOf(failure).equals("decrypt_error");
     }
 
     private static String nameOf(@Nullable Throwable failure) {
