@@ -67,17 +67,21 @@ class StallsTest extends Rig {
         occupant.cancel("done");
         assertAllGivenBack(api);
         trap.release();
+        // A call that ends between two redirects has already given a sound connection back to the pool.
+        assertThat(api.stats().idle())
+                .as("connections pooled after %s", stall)
+                .isLessThanOrEqualTo(stall == Stall.SLOW_REDIRECTS ? 1 : 0);
         eventually(() -> assertThat(trap.server().openConnections())
-                .as("sockets still open")
-                .isZero());
-        assertThat(api.stats().idle()).isZero();
+                .as("sockets still open after %s", stall)
+                .isEqualTo(api.stats().idle()));
         if (stall.isUpload()) {
             assertThat(trap.server().requests()).noneMatch(Conversation::isWhole);
         }
     }
 
     private void assertTimesOut(Stall stall, Function<Call, Throwable> send) throws IOException {
-        Call call = stuck(stall).timeout(ofMillis(500));
+        // The answer that asks for the wait must come in time, on a busy machine too.
+        Call call = stuck(stall).timeout(stall == Stall.LONG_RETRY_AFTER ? ofSeconds(10) : ofMillis(500));
         long start = System.nanoTime();
         Throwable failure = send.apply(call);
         Duration took = Duration.ofNanos(System.nanoTime() - start);

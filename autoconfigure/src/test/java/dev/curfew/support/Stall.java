@@ -2,7 +2,7 @@ package dev.curfew.support;
 
 import dev.curfew.Phase;
 
-/** A way for a call to get stuck, with the phase that it is stuck in. */
+/** A way for a call to get stuck, with the last phase that it can reach. */
 public enum Stall {
     LOOKUP(Phase.DNS),
     CONNECT(Phase.CONNECT),
@@ -18,7 +18,7 @@ public enum Stall {
     ENDLESS_102(Phase.WAITING),
     DRIPPING_BODY(Phase.READING),
     DRIPPING_TLS_CHUNKS(Phase.READING),
-    SLOW_REDIRECTS(Phase.WAITING),
+    SLOW_REDIRECTS(Phase.READING),
     LONG_RETRY_AFTER(Phase.BACKOFF);
 
     private final Phase phase;
