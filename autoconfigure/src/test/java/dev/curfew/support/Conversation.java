@@ -175,7 +175,9 @@ public final class Conversation {
     public void repeat(String piece, long everyMillis) throws IOException {
         while (true) {
             write(piece);
-            pause(everyMillis);
+            if (everyMillis > 0) { // even a sleep of zero gives the core away, for long on a busy machine
+                pause(everyMillis);
+            }
         }
     }
 
