@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.curfew.Call;
 import dev.curfew.CurfewClient;
-import dev.curfew.Response;
 import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
 import dev.curfew.internal.http.HeaderRules;
@@ -52,11 +51,11 @@ final class OAuth2Source implements TokenSource {
         Call call = call(HttpMethod.POST, endpoint());
         authenticate(call, form);
         Instant asked = Instant.now(); // the lifetime may have begun as early as this
-        Response<byte[]> response = call.form(form).send(byte[].class);
+        TokenReply reply = new TokenReply(call.form(form).send(byte[].class));
         List<String> secrets = Stream.of(settings.clientSecret(), refreshToken)
                 .filter(Objects::nonNull)
                 .toList();
-        Token token = new TokenReply(response).toToken(asked, secrets);
+        Token token = reply.toToken(asked, secrets, Refusals.advice(reply, settings, refreshToken != null));
         // With client credentials a refresh token is of no use, and would only be one more thing that can expire.
         return token.withRefreshToken(
                 refreshToken == null ? null : requireNonNullElse(token.refreshToken(), refreshToken));

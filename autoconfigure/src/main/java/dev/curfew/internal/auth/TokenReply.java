@@ -96,8 +96,9 @@ final class TokenReply {
      * Returns the token, or throws what the endpoint gave as its reason.
      *
      * @param secrets what was sent, which providers echo in their errors
+     * @param remedy what to add to that reason, from {@link Refusals#advice}
      */
-    Token toToken(Instant asked, List<String> secrets) {
+    Token toToken(Instant asked, List<String> secrets, String remedy) {
         String answered = "the token endpoint " + Urls.mask(uri) + " answered " + status;
         String value = get("access_token");
         if (value != null && status / 100 == 2) {
@@ -117,7 +118,7 @@ final class TokenReply {
                 .filter(Objects::nonNull)
                 .collect(Collectors.joining(": "));
         throw new TokenFailure(
-                answered + (reason.isEmpty() ? " with no access_token" : " (" + quote(reason, secrets) + ")") + advice,
+                answered + (reason.isEmpty() ? " with no access_token" : " (" + quote(reason, secrets) + ")") + remedy,
                 null);
     }
 
