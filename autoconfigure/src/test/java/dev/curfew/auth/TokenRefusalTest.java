@@ -49,6 +49,13 @@ class TokenRefusalTest extends Rig {
                 .endsWith("client-authentication " + others);
     }
 
+    @ParameterizedTest
+    @CsvSource({"403, '', true", "403, error=invalid_client, false", "401, '', false"})
+    void onlyABare403MayBeAboutScopes(int status, String reply, boolean named) {
+        assertThat(advice(status, reply, "client-secret=a+b").contains("scopes"))
+                .isEqualTo(named);
+    }
+
     @Test
     void aRefusedPublicClientMayLackItsSecret() {
         assertThat(advice(401, "", "refresh-token=first"))

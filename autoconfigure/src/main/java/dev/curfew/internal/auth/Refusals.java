@@ -18,7 +18,8 @@ final class Refusals {
                 ? reply.status() == 401 || reply.status() == 403
                 : error.equals("invalid_client") || error.equals("unauthorized_client");
         if (clientRefused) {
-            return credentials(settings);
+            // Glewlwyd answers a missing scope as it does a wrong secret.
+            return credentials(settings) + (error == null && reply.status() == 403 ? ". Check scopes too" : "");
         }
         boolean grantRefused = error == null ? reply.status() == 400 : error.equals("invalid_grant");
         return grantRefused && sentRefreshToken ? ". The refresh token may be expired, revoked or already spent" : "";
