@@ -51,7 +51,8 @@ final class SliceFilter extends StandardAnnotationCustomizableTypeExcludeFilter<
             "com.fasterxml.jackson.databind.Module",
             "org.springframework.boot.jackson2.JsonComponent",
             "org.springframework.boot.jackson2.autoconfigure.Jackson2ObjectMapperBuilderCustomizer",
-            "org.springframework.boot.gson.autoconfigure.GsonBuilderCustomizer");
+            "org.springframework.boot.gson.autoconfigure.GsonBuilderCustomizer",
+            "org.springframework.boot.kotlinx.serialization.json.autoconfigure.KotlinxSerializationJsonBuilderCustomizer");
 
     private static final Set<Class<?>> INCLUDES = Stream.concat(
                     EXTENSIONS.stream(),

@@ -7,9 +7,11 @@ import java.math.BigDecimal;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.function.Predicate;
+import kotlinx.serialization.json.JsonBuilder;
 import org.springframework.boot.gson.autoconfigure.GsonBuilderCustomizer;
 import org.springframework.boot.http.converter.autoconfigure.ClientHttpMessageConvertersCustomizer;
 import org.springframework.boot.jackson.autoconfigure.JsonMapperBuilderCustomizer;
+import org.springframework.boot.kotlinx.serialization.json.autoconfigure.KotlinxSerializationJsonBuilderCustomizer;
 import org.springframework.core.convert.support.DefaultConversionService;
 import org.springframework.http.MediaType;
 import org.springframework.http.converter.HttpMessageConverters;
@@ -52,6 +54,15 @@ final class Components {
         @Override
         public void customize(GsonBuilder builder) {
             builder.setFieldNamingPolicy(FieldNamingPolicy.LOWER_CASE_WITH_DASHES);
+        }
+    }
+
+    @Component
+    static class KotlinIndent implements KotlinxSerializationJsonBuilderCustomizer {
+        @Override
+        public void customize(JsonBuilder builder) {
+            builder.setPrettyPrint(true);
+            builder.setPrettyPrintIndent("\t");
         }
     }
 

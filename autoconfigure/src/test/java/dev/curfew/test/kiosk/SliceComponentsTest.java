@@ -42,6 +42,13 @@ class SliceComponentsTest {
     }
 
     @Test
+    void kotlinSerializationHasTheApplicationsCustomizers() {
+        stubs.client("till").expect(content().string("[\n\t7\n]")).andRespond(withSuccess());
+        clients.get("till").post("/").body(new Basket(7)).send();
+        stubs.verify();
+    }
+
+    @Test
     void aConverterThatIsAComponentReads() {
         assertThat(numberServedAs(Components.AMOUNT)).isEqualTo(7);
     }
