@@ -18,10 +18,14 @@ public final class StatusException extends ResponseException {
 
     private static String describe(RawResponse response) {
         HttpStatus known = HttpStatus.resolve(response.status());
+        String error = Challenges.bearerError(response.headers());
+        boolean keptBody = response.isBuffered() && response.bodyAsBytes().length > 0;
         return "answered " + response.status() + (known == null ? "" : " " + known.getReasonPhrase())
+                + (error == null ? "" : " (" + error + ")")
                 + Challenges.advice(response.status(), response.headers())
                 + (known == HttpStatus.PROXY_AUTHENTICATION_REQUIRED
                         ? "."
-                        : ". See bodyAsString() for the reason, or allow the status with acceptStatus(...).");
+                        : ". See " + (keptBody ? "bodyAsString() for the" : "headers() for any")
+                                + " reason, or allow the status with acceptStatus(...).");
     }
 }
