@@ -22,7 +22,8 @@ public final class EnvelopeException extends ResponseException {
         super(
                 call,
                 "answered with envelope code " + code
-                        + ", which is not in envelope.success. See serverMessage() for the reason.",
+                        + ", which is not in envelope.success. See "
+                        + (serverMessage == null ? "bodyAsString() for any" : "serverMessage() for the") + " reason.",
                 null,
                 response,
                 binder);

@@ -11,6 +11,7 @@ import java.io.InputStream;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -94,6 +95,13 @@ class BindingTest extends Rig {
     void soDoesItsMessage(String json, String message) {
         Call call = echo("envelope.enabled=true").post("/").body("{\"code\":1,\"message\":" + json + "}");
         assertThat(failure(EnvelopeException.class, call).serverMessage()).isEqualTo(message);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"message, See serverMessage()", "msg, See bodyAsString()"})
+    void anEnvelopesFailurePointsToWhereTheReasonIs(String key, String advice) {
+        Call call = echo("envelope.enabled=true").post("/").body(Map.of("code", 1, key, "Sold out"));
+        assertThat(failure(EnvelopeException.class, call)).hasMessageContaining(advice);
     }
 
     @Test
