@@ -61,11 +61,7 @@ public final class Pairs {
 
     private void write(String name, @Nullable Object value, boolean nested, BiConsumer<String, Object> out) {
         if (value instanceof Map<?, ?> map) {
-            map.forEach((key, child) -> write(
-                    settings.nesting() == ParamsSettings.Nesting.DOTS ? name + "." + key : name + "[" + key + "]",
-                    child,
-                    true,
-                    out));
+            map.forEach((key, child) -> write(childName(name, String.valueOf(key)), child, true, out));
         } else if (value instanceof Repeated repeated) {
             repeated.forEach(each -> out.accept(name, each));
         } else if (value instanceof List<?> list) {
@@ -75,12 +71,24 @@ public final class Pairs {
         }
     }
 
+    private String childName(String parent, String key) {
+        if (settings.nesting() == ParamsSettings.Nesting.DOTS) {
+            return parent + "." + key;
+        }
+        // Brackets do not nest, so a server cannot read a[b[]].
+        return key.endsWith("[]") ? parent + "[" + withoutBrackets(key) + "][]" : parent + "[" + key + "]";
+    }
+
+    private static String withoutBrackets(String name) {
+        return name.substring(0, name.length() - "[]".length());
+    }
+
     private void writeList(String written, List<?> list, boolean nested, BiConsumer<String, Object> out) {
         List<?> present = list.stream().filter(Objects::nonNull).toList();
         boolean flat = present.stream().noneMatch(each -> each instanceof Map || each instanceof List);
-        String name = written.endsWith("[]") ? written.substring(0, written.length() - 2) : written;
-        ParamsSettings.ArrayFormat format =
-                written.endsWith("[]") ? ParamsSettings.ArrayFormat.BRACKETS : settings.arrays();
+        boolean bracketed = written.endsWith("[]");
+        String name = bracketed ? withoutBrackets(written) : written;
+        ParamsSettings.ArrayFormat format = bracketed ? ParamsSettings.ArrayFormat.BRACKETS : settings.arrays();
         if (format == ParamsSettings.ArrayFormat.COMMA && present.stream().allMatch(String.class::isInstance)) {
             if (!present.isEmpty()) {
                 out.accept(name, StringUtils.collectionToCommaDelimitedString(present));
@@ -90,7 +98,7 @@ public final class Pairs {
         // Only an index can say which element a nested value belongs to.
         boolean indexed = !flat
                 || format == ParamsSettings.ArrayFormat.INDICES
-                || (nested && settings.nesting() == ParamsSettings.Nesting.BRACKETS);
+                || (nested && !bracketed && settings.nesting() == ParamsSettings.Nesting.BRACKETS);
         for (int i = 0; i < list.size(); i++) {
             write(
                     indexed ? name + "[" + i + "]" : format == ParamsSettings.ArrayFormat.BRACKETS ? name + "[]" : name,
