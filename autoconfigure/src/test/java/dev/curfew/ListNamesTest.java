@@ -1,12 +1,10 @@
 package dev.curfew;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
-import java.net.URLDecoder;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -26,7 +24,7 @@ class ListNamesTest extends Rig {
 
     private String query(CurfewClient api, Object params) {
         api.get("/").query(params).send();
-        return URLDecoder.decode(server.last().target().substring("/?".length()), UTF_8);
+        return server.last().decodedTarget().substring("/?".length());
     }
 
     @ParameterizedTest

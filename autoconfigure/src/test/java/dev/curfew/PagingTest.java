@@ -1,13 +1,11 @@
 package dev.curfew;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import dev.curfew.support.WebApp;
-import java.net.URLDecoder;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -93,7 +91,7 @@ class PagingTest extends Rig {
     }
 
     private String lastQuery() {
-        return URLDecoder.decode(server.last().target(), UTF_8).replaceFirst("^[^?]*\\??", "");
+        return server.last().decodedTarget().replaceFirst("^[^?]*\\??", "");
     }
 
     record Search(String title, Sort sort) {}

@@ -1,6 +1,5 @@
 package dev.curfew;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.fail;
@@ -18,7 +17,6 @@ import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.math.BigDecimal;
 import java.net.URI;
-import java.net.URLDecoder;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -122,11 +120,7 @@ class ParameterValuesTest extends Rig {
 
     private String sent(Call call) {
         call.send();
-        return lastTarget();
-    }
-
-    private String lastTarget() {
-        return URLDecoder.decode(server.last().target(), UTF_8);
+        return server.last().decodedTarget();
     }
 
     static Stream<Arguments> values() {
@@ -172,7 +166,7 @@ class ParameterValuesTest extends Rig {
         assertThat(sent(api.get("/{v}", value).query("v", value))).isEqualTo("/" + text + "?v=" + text);
         assertThat(sent(api.get("/").query(new Holder(value)))).isEqualTo("/?v=" + text);
         api.service(Books.class).find(value, value);
-        assertThat(lastTarget()).isEqualTo("/" + text + "?v=" + text);
+        assertThat(server.last().decodedTarget()).isEqualTo("/" + text + "?v=" + text);
     }
 
     record Formatted(
@@ -400,7 +394,7 @@ class ParameterValuesTest extends Rig {
     void anInterfacesArgumentsFollowTheSameRules() {
         Books books = client(server).service(Books.class);
         books.find(new Isbn("0-441"), List.of(new BookId(7), new Entity(1), Date.from(Instant.EPOCH)));
-        assertThat(lastTarget()).isEqualTo("/0-441?v=7&v=e1&v=1970-01-01T00:00:00Z");
+        assertThat(server.last().decodedTarget()).isEqualTo("/0-441?v=7&v=e1&v=1970-01-01T00:00:00Z");
         valuesWithoutText()
                 .forEach(value -> assertThatIllegalArgumentException()
                         .isThrownBy(() -> books.find(1, value))
@@ -412,7 +406,7 @@ class ParameterValuesTest extends Rig {
     void anInterfacesArgumentMayNameItsFormat() {
         List<LocalDate> days = List.of(LocalDate.of(2026, 1, 2), LocalDate.of(2027, 3, 4));
         client(server).service(Books.class).formatted(days, days, 7, Duration.ofSeconds(2));
-        assertThat(lastTarget()).isEqualTo("/0201,0403?year=2026&year=2027&page=007&wait=2000ms");
+        assertThat(server.last().decodedTarget()).isEqualTo("/0201,0403?year=2026&year=2027&page=007&wait=2000ms");
     }
 
     @Test

@@ -8,7 +8,6 @@ import dev.curfew.autoconfigure.CurfewAutoConfiguration;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
-import java.net.URLDecoder;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -149,7 +148,7 @@ class SettingsTest extends Rig {
                 """, UTF_8);
         start().get("api").get("/").send();
         assertThat(server.last().headerLines()).contains("X-Api-Key: 0123", "x_tenant: no", "x.trace.id: 1e3");
-        assertThat(URLDecoder.decode(server.last().target(), UTF_8)).isEqualTo("/?$top=5&filter[a]=b&ids[0]=c");
+        assertThat(server.last().decodedTarget()).isEqualTo("/?$top=5&filter[a]=b&ids[0]=c");
     }
 
     @ParameterizedTest

@@ -37,7 +37,8 @@ class UrlsAndParamsTest extends Rig {
     }
 
     private String decodedQuery(Call call) {
-        return URLDecoder.decode(target(call).substring(2), UTF_8);
+        call.send();
+        return server.last().decodedTarget().substring(2);
     }
 
     @ParameterizedTest

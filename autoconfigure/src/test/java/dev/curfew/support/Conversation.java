@@ -12,6 +12,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.net.Socket;
+import java.net.URLDecoder;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -69,6 +70,10 @@ public final class Conversation {
 
     public String target() {
         return line[1];
+    }
+
+    public String decodedTarget() {
+        return URLDecoder.decode(target(), UTF_8);
     }
 
     public List<String> headerLines() {
