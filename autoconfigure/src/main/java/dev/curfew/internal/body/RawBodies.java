@@ -50,10 +50,13 @@ final class RawBodies {
                 buffer.duplicate().get(bytes);
                 return of(bytes, declaredLength);
             } else if (value instanceof MultipartFile upload) {
-                return repeatable(upload, upload.getSize(), upload.getOriginalFilename())
+                return repeatable(upload, ownOr(upload.getSize(), declaredLength), upload.getOriginalFilename())
                         .withContentType(upload.getContentType());
             } else if (value instanceof RequestBody body) {
-                return file(body, null, List.of());
+                return file(
+                        body.contentLength() < 0 && declaredLength >= 0 ? new Sized(body, declaredLength) : body,
+                        null,
+                        List.of());
             } else if (value instanceof StreamingHttpOutputMessage.Body callback) {
                 return of(new CallbackBody(callback, declaredLength), declaredLength);
             } else if (value instanceof Path || value instanceof File) {
@@ -75,7 +78,7 @@ final class RawBodies {
                         && requireNonNull(ReflectionUtils.findMethod(resource.getClass(), "contentLength"))
                                         .getDeclaringClass()
                                 == AbstractResource.class;
-                long length = unknown ? declaredLength : resource.contentLength();
+                long length = unknown ? declaredLength : ownOr(resource.contentLength(), declaredLength);
                 return resource.isOpen()
                         ? once(new OneShot(resource), length, resource.getFilename())
                         : repeatable(resource, length, resource.getFilename());
@@ -84,6 +87,10 @@ final class RawBodies {
         } catch (IOException e) {
             throw new IllegalArgumentException("The body cannot be read: " + e, e);
         }
+    }
+
+    private static long ownOr(long own, long declared) {
+        return own < 0 ? declared : own;
     }
 
     private static long lengthOf(InputStream stream, long declared) throws IOException {
@@ -110,6 +117,19 @@ final class RawBodies {
                 HttpHeaders.EMPTY,
                 requireNonNullElse(name, BLOB),
                 streams);
+    }
+
+    private record Sized(RequestBody body, long contentLength) implements RequestBody {
+
+        @Override
+        public boolean repeatable() {
+            return body.repeatable();
+        }
+
+        @Override
+        public void writeTo(OutputStream out) throws IOException {
+            body.writeTo(out);
+        }
     }
 
     private record Streamed(InputStreamSource source, long contentLength, boolean repeatable) implements RequestBody {
