@@ -9,6 +9,7 @@ import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
 import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.Percent;
+import dev.curfew.internal.http.Secrets;
 import dev.curfew.internal.http.Url;
 import dev.curfew.internal.settings.AuthSettings;
 import java.net.URI;
@@ -17,14 +18,16 @@ import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
+import org.springframework.util.StringUtils;
 
-/** The client-credentials and refresh-token grants of RFC 6749. */
+/** The client-credentials and refresh-token grants of RFC 6749, and any other that has fixed parameters. */
 final class OAuth2Source implements TokenSource {
+
+    private static final String GRANT_TYPE = "grant_type";
 
     private final AuthSettings.OAuth2 settings;
     private final CurfewClient client;
@@ -40,25 +43,42 @@ final class OAuth2Source implements TokenSource {
         String refreshToken =
                 previous != null && previous.refreshToken() != null ? previous.refreshToken() : settings.refreshToken();
         Map<String, String> form = new LinkedHashMap<>();
-        form.put("grant_type", refreshToken == null ? "client_credentials" : "refresh_token");
+        form.put(GRANT_TYPE, grant(refreshToken));
         if (refreshToken != null) {
             form.put("refresh_token", refreshToken);
         }
         if (!settings.scopes().isEmpty()) {
             form.put("scope", String.join(" ", settings.scopes()));
         }
-        form.putAll(settings.params());
+        settings.params().forEach((name, value) -> {
+            if (!name.equals(GRANT_TYPE)) {
+                form.put(name, value);
+            }
+        });
         Call call = call(HttpMethod.POST, endpoint());
         authenticate(call, form);
         Instant asked = Instant.now(); // the lifetime may have begun as early as this
         TokenReply reply = new TokenReply(call.form(form).send(byte[].class));
-        List<String> secrets = Stream.of(settings.clientSecret(), refreshToken)
-                .filter(Objects::nonNull)
-                .toList();
-        Token token = reply.toToken(asked, secrets, Refusals.advice(reply, settings, refreshToken != null));
-        // With client credentials a refresh token is of no use, and would only be one more thing that can expire.
+        Token token =
+                reply.toToken(asked, secrets(refreshToken), Refusals.advice(reply, settings, refreshToken != null));
+        // A grant that can be repeated needs no refresh token, which would only be one more thing that can expire.
         return token.withRefreshToken(
                 refreshToken == null ? null : requireNonNullElse(token.refreshToken(), refreshToken));
+    }
+
+    private String grant(@Nullable String refreshToken) {
+        return refreshToken != null
+                ? "refresh_token"
+                : settings.params().getOrDefault(GRANT_TYPE, "client_credentials");
+    }
+
+    private List<String> secrets(@Nullable String refreshToken) {
+        Stream<String> inParams = settings.params().entrySet().stream()
+                .filter(param -> Secrets.isSecretName(param.getKey()))
+                .map(Map.Entry::getValue);
+        return Stream.concat(inParams, Stream.of(settings.clientSecret(), refreshToken))
+                .filter(StringUtils::hasLength)
+                .toList();
     }
 
     private void authenticate(Call call, Map<String, String> form) {

@@ -13,6 +13,7 @@ import dev.curfew.internal.http.Urls;
 import dev.curfew.internal.settings.Configuration;
 import java.net.URI;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -124,8 +125,13 @@ final class TokenReply {
 
     private static String quote(String said, List<String> secrets) {
         String text = said;
-        for (String secret : secrets) {
-            text = text.replace(secret, Urls.MASK).replace(Percent.encode(secret), Urls.MASK);
+        // The longest goes first, or masking a secret that it holds would leave the rest of it to read.
+        List<String> spellings = secrets.stream()
+                .flatMap(secret -> Stream.of(secret, Percent.encode(secret)))
+                .sorted(Comparator.comparingInt(String::length).reversed())
+                .toList();
+        for (String spelling : spellings) {
+            text = text.replace(spelling, Urls.MASK);
         }
         return Text.printable(StringUtils.truncate(text, 300));
     }

@@ -106,7 +106,7 @@ public record AuthSettings(
      * @param clientSecret Client secret. A public client has none.
      * @param clientAuthentication How the secret is sent: basic (form-encoded, as RFC 6749 says), basic-raw or form.
      * @param scopes Scopes to ask for.
-     * @param params Further parameters of the token request, such as audience.
+     * @param params Further parameters of the token request, such as audience or another grant_type.
      * @param refreshToken First refresh token, which selects the refresh-token grant.
      */
     public record OAuth2(

@@ -137,6 +137,10 @@ public final class Checks {
     private void oauth2(AuthSettings.OAuth2 oauth2) {
         url("auth.oauth2.token-url", oauth2.tokenUrl(), Set.of("http", "https"));
         url("auth.oauth2.issuer-uri", oauth2.issuerUri(), Set.of("http", "https"));
+        require(
+                !oauth2.params().containsKey("refresh_token"),
+                "auth.oauth2.params.refresh_token",
+                "there it would be sent again after the server has rotated it. Move it to auth.oauth2.refresh-token.");
         if (oauth2.registration() == null) {
             require(
                     oauth2.tokenUrl() != null || oauth2.issuerUri() != null,
