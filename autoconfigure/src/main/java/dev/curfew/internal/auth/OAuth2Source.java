@@ -27,8 +27,6 @@ import org.springframework.util.StringUtils;
 /** The client-credentials and refresh-token grants of RFC 6749, and any other that has fixed parameters. */
 final class OAuth2Source implements TokenSource {
 
-    private static final String GRANT_TYPE = "grant_type";
-
     private final AuthSettings.OAuth2 settings;
     private final CurfewClient client;
     private volatile @Nullable URI tokenUrl;
@@ -43,18 +41,17 @@ final class OAuth2Source implements TokenSource {
         String refreshToken =
                 previous != null && previous.refreshToken() != null ? previous.refreshToken() : settings.refreshToken();
         Map<String, String> form = new LinkedHashMap<>();
-        form.put(GRANT_TYPE, grant(refreshToken));
+        form.put("grant_type", "client_credentials");
         if (refreshToken != null) {
             form.put("refresh_token", refreshToken);
         }
         if (!settings.scopes().isEmpty()) {
             form.put("scope", String.join(" ", settings.scopes()));
         }
-        settings.params().forEach((name, value) -> {
-            if (!name.equals(GRANT_TYPE)) {
-                form.put(name, value);
-            }
-        });
+        form.putAll(settings.params());
+        if (refreshToken != null) {
+            form.put("grant_type", "refresh_token"); // last, since it outranks a grant in params
+        }
         Call call = call(HttpMethod.POST, endpoint());
         authenticate(call, form);
         Instant asked = Instant.now(); // the lifetime may have begun as early as this
@@ -64,12 +61,6 @@ final class OAuth2Source implements TokenSource {
         // A grant that can be repeated needs no refresh token, which would only be one more thing that can expire.
         return token.withRefreshToken(
                 refreshToken == null ? null : requireNonNullElse(token.refreshToken(), refreshToken));
-    }
-
-    private String grant(@Nullable String refreshToken) {
-        return refreshToken != null
-                ? "refresh_token"
-                : settings.params().getOrDefault(GRANT_TYPE, "client_credentials");
     }
 
     private List<String> secrets(@Nullable String refreshToken) {
