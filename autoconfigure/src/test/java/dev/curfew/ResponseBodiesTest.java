@@ -7,6 +7,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import com.github.luben.zstd.Zstd;
@@ -79,10 +80,18 @@ class ResponseBodiesTest extends Rig {
 
     @ParameterizedTest
     @MethodSource("codings")
-    void aCodingThatIsCutShortFails(String coding, byte[] body) {
-        Call call = answering(Arrays.copyOf(body, body.length * 2 / 3), "Content-Encoding: " + coding);
+    void aCodingThatIsCutAtAnyByteFails(String coding, byte[] body) {
+        CurfewClient api = client(server(request -> {
+            int length = Integer.parseInt(request.target().substring(1));
+            request.reply(200, Arrays.copyOf(body, length), "Content-Encoding: " + coding);
+        }));
         Class<?> type = Arrays.equals(body, JSON) ? Book.class : byte[].class;
-        assertThatThrownBy(() -> call.fetch(type)).isInstanceOf(InvalidResponseException.class);
+        for (int length = 1; length < body.length; length++) {
+            Call call = api.get("/{length}", length);
+            assertThat(catchThrowable(() -> call.fetch(type)))
+                    .as("%d of %d bytes", length, body.length)
+                    .isInstanceOf(InvalidResponseException.class);
+        }
     }
 
     @Test

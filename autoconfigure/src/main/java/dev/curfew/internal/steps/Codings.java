@@ -54,6 +54,23 @@ public final class Codings {
     /** Reads nothing until it is read itself. */
     static InputStream decode(
             InputStream encoded, List<String> codings, Function<IOException, CurfewException> invalid) {
+        if (codings.size() > MAX_CODINGS) {
+            Opener refusal = source -> {
+                throw new IOException("more than " + MAX_CODINGS + " codings");
+            };
+            return layer(encoded, refusal, invalid);
+        }
+        InputStream in = encoded;
+        for (int i = codings.size() - 1; i >= 0; i--) {
+            String coding = codings.get(i);
+            in = layer(in, source -> open(source, coding), invalid);
+        }
+        return in;
+    }
+
+    /** One for each coding, so that no decoder can swallow the failure of another, or leave its native memory held. */
+    private static InputStream layer(
+            InputStream encoded, Opener opener, Function<IOException, CurfewException> invalid) {
         return new Streams.Input(encoded) {
             private @Nullable InputStream decoded;
 
@@ -61,7 +78,7 @@ public final class Codings {
             public int read(byte[] buffer, int offset, int length) {
                 try {
                     if (decoded == null) {
-                        decoded = open(source, codings);
+                        decoded = opener.open(source);
                     }
                     int read = decoded.read(buffer, offset, length);
                     if (read < 0) {
@@ -87,17 +104,6 @@ public final class Codings {
                 }
             }
         };
-    }
-
-    private static InputStream open(InputStream encoded, List<String> codings) throws IOException {
-        if (codings.size() > MAX_CODINGS) {
-            throw new IOException("more than " + MAX_CODINGS + " codings");
-        }
-        InputStream in = encoded;
-        for (int i = codings.size() - 1; i >= 0; i--) {
-            in = open(in, codings.get(i));
-        }
-        return in;
     }
 
     private static InputStream open(InputStream encoded, String coding) throws IOException {
@@ -142,6 +148,10 @@ public final class Codings {
                 inf.end();
             }
         };
+    }
+
+    private interface Opener {
+        InputStream open(InputStream encoded) throws IOException;
     }
 
     private static final class Brotli {
