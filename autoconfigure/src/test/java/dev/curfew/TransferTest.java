@@ -46,6 +46,26 @@ class TransferTest extends Rig {
     }
 
     @Test
+    void aGzipThatTheServerNeverFinishesSaysHowToGetAPlainBody() {
+        Server server = server(request -> {
+            if ("identity".equals(request.header("Accept-Encoding"))) {
+                request.reply(200, BOOK);
+                return;
+            }
+            ByteArrayOutputStream flushed = new ByteArrayOutputStream();
+            try (OutputStream gzip = new GZIPOutputStream(flushed, true)) {
+                gzip.write(BOOK.getBytes(UTF_8));
+                gzip.flush();
+                request.reply(200, flushed.toByteArray(), "Content-Encoding: gzip");
+            }
+        });
+        assertThat(failure(InvalidResponseException.class, client(server).get("/")))
+                .hasMessageContainingAll("does not decode as gzip", "curfew.clients.api.decompress to false");
+        assertThat(client(server, "decompress=false").get("/").fetch(Book.class))
+                .isEqualTo(DUNE);
+    }
+
+    @Test
     void aTowerOfCodingsIsRefused() {
         Server server =
                 server(request -> request.reply(200, encoded("gzip", BOOK), "Content-Encoding: " + "gzip,".repeat(6)));

@@ -100,7 +100,9 @@ public final class TransferStep implements Step {
                 abort(raw);
                 return new InvalidResponseException(
                         scope.info(),
-                        "its body does not decode as " + String.join(", ", codings) + " (" + cause.getMessage() + ").",
+                        "its body does not decode as " + String.join(", ", codings) + " (" + cause.getMessage()
+                                + "). To ask for plain bodies, set curfew.clients." + options.client()
+                                + ".decompress to false.",
                         cause,
                         response,
                         null);
