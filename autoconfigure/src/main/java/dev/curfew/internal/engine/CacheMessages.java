@@ -2,10 +2,13 @@ package dev.curfew.internal.engine;
 
 import dev.curfew.RawResponse;
 import dev.curfew.internal.http.HeaderRules;
+import dev.curfew.internal.http.HttpDates;
 import java.io.IOException;
 import java.io.InputStream;
+import java.time.Instant;
 import java.util.List;
 import java.util.regex.Pattern;
+import org.apache.hc.client5.http.utils.DateUtils;
 import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.io.entity.BasicHttpEntity;
@@ -32,7 +35,8 @@ final class CacheMessages {
         ClassicHttpResponse response = new BasicClassicHttpResponse(answer.status());
         headers.forEach((name, values) -> {
             if (isKept(name, answer.status())) {
-                values.forEach(value -> response.addHeader(isReadable(name, value) ? name : UNREAD + name, value));
+                values.forEach(value -> response.addHeader(
+                        isReadable(name, value) ? name : UNREAD + name, withStandardDate(name, value)));
             }
         });
         // The Cache-Control of a 304 takes the place of the stored one, and so of what was added to that.
@@ -70,6 +74,13 @@ final class CacheMessages {
             return ASCII_TEXT.matcher(value).matches();
         }
         return !name.equalsIgnoreCase(HttpHeaders.CONTENT_TYPE);
+    }
+
+    /** The cache keeps nothing whose date it cannot read. Last-Modified stays, as the server may compare its text. */
+    private static String withStandardDate(String name, String value) {
+        boolean dated = name.equalsIgnoreCase(HttpHeaders.DATE) || name.equalsIgnoreCase(HttpHeaders.EXPIRES);
+        Instant date = dated && DateUtils.parseStandardDate(value) == null ? HttpDates.parse(value) : null;
+        return date == null ? value : DateUtils.formatStandardDate(date);
     }
 
     /** {@code setCookies} are those that the server has sent in this very call. */

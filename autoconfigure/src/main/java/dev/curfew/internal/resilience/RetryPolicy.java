@@ -12,12 +12,14 @@ import dev.curfew.RetryPredicate;
 import dev.curfew.internal.call.Bodies;
 import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.http.HeaderRules;
+import dev.curfew.internal.http.HttpDates;
 import dev.curfew.internal.http.Methods;
 import dev.curfew.internal.http.TlsAlerts;
 import dev.curfew.internal.net.ProxyRefusal;
 import dev.curfew.internal.settings.RetrySettings;
 import java.security.cert.CertificateException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.EnumSet;
 import java.util.Set;
 import java.util.UUID;
@@ -103,16 +105,12 @@ public final class RetryPolicy {
         if (value.matches("\\d+(\\.\\d+)?")) {
             return Math.min((long) (Double.parseDouble(value) * 1e9), Durations.FOREVER);
         }
-        // The server's own Date is the better "now", since its clock made both.
-        long until = date(headers, HttpHeaders.RETRY_AFTER, 0);
-        return Durations.nanos(Duration.ofMillis(until - date(headers, HttpHeaders.DATE, System.currentTimeMillis())));
-    }
-
-    private static long date(HttpHeaders headers, String name, long otherwise) {
-        try {
-            return headers.containsHeader(name) ? headers.getFirstDate(name) : otherwise;
-        } catch (IllegalArgumentException e) {
-            return otherwise;
+        Instant until = HttpDates.parse(value);
+        if (until == null) {
+            return 0;
         }
+        // The server's own Date is the better "now", since its clock made both.
+        Instant now = HttpDates.parse(requireNonNullElse(headers.getFirst(HttpHeaders.DATE), ""));
+        return Durations.nanos(Duration.between(now == null ? Instant.now() : now, until));
     }
 }
