@@ -36,7 +36,7 @@ final class CacheMessages {
         headers.forEach((name, values) -> {
             if (isKept(name, answer.status())) {
                 values.forEach(value -> response.addHeader(
-                        isReadable(name, value) ? name : UNREAD + name, withStandardDate(name, value)));
+                        isReadable(name, value) ? name : UNREAD + name, withStandardTime(name, value)));
             }
         });
         // The Cache-Control of a 304 takes the place of the stored one, and so of what was added to that.
@@ -53,6 +53,9 @@ final class CacheMessages {
                 && (response.containsHeader(HttpHeaders.ETAG) || response.containsHeader(HttpHeaders.LAST_MODIFIED))) {
             // Otherwise the cache keeps nothing that is stale at once, though it could be revalidated.
             response.addHeader(HttpHeaders.CACHE_CONTROL, "private" + OUR_MARK);
+        }
+        for (String directive : CacheDirectives.strictest(response)) {
+            response.addHeader(HttpHeaders.CACHE_CONTROL, directive + OUR_MARK);
         }
         response.setEntity(new BasicHttpEntity(
                 answer.bodyAsStream(), HeaderRules.contentLength(headers.getFirst(HttpHeaders.CONTENT_LENGTH)), null));
@@ -76,8 +79,14 @@ final class CacheMessages {
         return !name.equalsIgnoreCase(HttpHeaders.CONTENT_TYPE);
     }
 
-    /** The cache keeps nothing whose date it cannot read. Last-Modified stays, as the server may compare its text. */
-    private static String withStandardDate(String name, String value) {
+    /**
+     * The cache keeps nothing whose date it cannot read, and takes an age that overflows for zero. Last-Modified stays, as
+     * the server may compare its text.
+     */
+    private static String withStandardTime(String name, String value) {
+        if (name.equalsIgnoreCase(HttpHeaders.AGE) && CacheDirectives.seconds(value) == Integer.MAX_VALUE) {
+            return Integer.toString(Integer.MAX_VALUE);
+        }
         boolean dated = name.equalsIgnoreCase(HttpHeaders.DATE) || name.equalsIgnoreCase(HttpHeaders.EXPIRES);
         Instant date = dated && DateUtils.parseStandardDate(value) == null ? HttpDates.parse(value) : null;
         return date == null ? value : DateUtils.formatStandardDate(date);
