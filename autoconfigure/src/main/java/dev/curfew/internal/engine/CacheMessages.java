@@ -18,8 +18,6 @@ import org.springframework.http.HttpHeaders;
 /** Shows a response to HttpClient's cache in the form that it needs, and undoes that when the response comes back. */
 final class CacheMessages {
 
-    private static final String OUR_MARK = ", curfew";
-
     /** Put before a header's name, so that the cache keeps it without reading it. No server's name has a colon. */
     private static final String UNREAD = "unread:";
 
@@ -48,15 +46,13 @@ final class CacheMessages {
                 && !FRESHNESS
                         .matcher(headers.getOrEmpty(HttpHeaders.CACHE_CONTROL).toString())
                         .find()) {
-            response.addHeader(HttpHeaders.CACHE_CONTROL, "max-age=" + ttlSeconds + OUR_MARK);
+            CacheDirectives.add(response, List.of("max-age=" + ttlSeconds));
         } else if (answer.status() == 200
                 && (response.containsHeader(HttpHeaders.ETAG) || response.containsHeader(HttpHeaders.LAST_MODIFIED))) {
             // Otherwise the cache keeps nothing that is stale at once, though it could be revalidated.
-            response.addHeader(HttpHeaders.CACHE_CONTROL, "private" + OUR_MARK);
+            CacheDirectives.add(response, List.of("private"));
         }
-        for (String directive : CacheDirectives.strictest(response)) {
-            response.addHeader(HttpHeaders.CACHE_CONTROL, directive + OUR_MARK);
-        }
+        CacheDirectives.add(response, CacheDirectives.strictest(response));
         response.setEntity(new BasicHttpEntity(
                 answer.bodyAsStream(), HeaderRules.contentLength(headers.getFirst(HttpHeaders.CONTENT_LENGTH)), null));
         return response;
@@ -97,7 +93,7 @@ final class CacheMessages {
         HttpHeaders headers = new HttpHeaders();
         for (Header header : response.getHeaders()) {
             String name = header.getName();
-            if (!(name.equals(HttpHeaders.CACHE_CONTROL) && header.getValue().endsWith(OUR_MARK))) {
+            if (!CacheDirectives.wasAdded(header)) {
                 headers.add(name.startsWith(UNREAD) ? name.substring(UNREAD.length()) : name, header.getValue());
             }
         }

@@ -29,8 +29,6 @@ import org.apache.hc.client5.http.cache.HttpCacheContext;
 import org.apache.hc.client5.http.cache.HttpCacheEntry;
 import org.apache.hc.core5.http.ClassicHttpRequest;
 import org.apache.hc.core5.http.ClassicHttpResponse;
-import org.apache.hc.core5.http.Header;
-import org.apache.hc.core5.http.message.BasicClassicHttpRequest;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
@@ -76,11 +74,11 @@ public final class CacheStep implements Step {
         URI resource = Instance.resource(request, request.uri());
         String shelf = CacheShelves.shelf(resource);
         String path = CacheShelves.path(shelf, resource, KeyHeaders.of(request, incidental));
-        ClassicHttpRequest lookup = new BasicClassicHttpRequest("GET", CacheRules.NOWHERE, path);
-        request.forEachHeader(lookup::addHeader);
-        if (asksAfreshByPragma(request)) {
-            lookup.addHeader(HttpHeaders.CACHE_CONTROL, "no-cache");
+        if (request.header(HttpHeaders.IF_NONE_MATCH) != null
+                || request.header(HttpHeaders.IF_MODIFIED_SINCE) != null) {
+            return validateForCaller(request, path, scope, next);
         }
+        ClassicHttpRequest lookup = CacheRequests.toCache(request, path);
         Lookup context = new Lookup();
         try (Registration reading = shelves.beginRead(shelf)) {
             ClassicHttpResponse response =
@@ -91,6 +89,9 @@ public final class CacheStep implements Step {
                 throw context.failure; // in place of the 504 that the cache makes up
             }
             boolean kept = entry != null && entry.getStatus() == response.getCode();
+            if (context.forbidsStoring || (!kept && outdates(context.backendStatus))) {
+                shelves.remove(path); // the cache only replaces an entry with one that it keeps
+            }
             scope.call().setUncache(kept ? () -> shelves.remove(path) : null);
             return CacheMessages.fromCache(response, context.setCookies)
                     .withUri(request.uri())
@@ -109,12 +110,18 @@ public final class CacheStep implements Step {
                 && (control == null || !control.toLowerCase(Locale.ROOT).contains("no-store"));
     }
 
-    /** HttpClient's cache ignores the older header, which counts where the newer is missing (RFC 7234, section 5.4). */
-    private static boolean asksAfreshByPragma(Request request) {
-        String pragma = request.header(HttpHeaders.PRAGMA);
-        return pragma != null
-                && request.header(HttpHeaders.CACHE_CONTROL) == null
-                && pragma.toLowerCase(Locale.ROOT).contains("no-cache");
+    /** The cache would take the 304 for the caller's copy as news of its own, which may be another version. */
+    private RawResponse validateForCaller(Request request, String path, Scope scope, Next next) {
+        RawResponse response = next.proceed(request, scope);
+        if (outdates(response.status())) {
+            shelves.remove(path);
+        }
+        return response;
+    }
+
+    /** Whether the server's answer shows that an earlier one no longer holds (RFC 9111, section 4.3.3). */
+    private static boolean outdates(int status) {
+        return status >= 200 && status < 500 && status != 304 && status != 408 && status != 429;
     }
 
     /** RFC 9111 invalidates only after a success. But a caller who is unsure of a write reads next, to find out. */
@@ -155,29 +162,28 @@ public final class CacheStep implements Step {
     /** Sends what the cache asks for, which may be conditional, down the rest of the chain. */
     private ClassicHttpResponse forward(
             ClassicHttpRequest asked, Request original, Scope scope, Next next, Lookup lookup) throws IOException {
-        Request request = original.withoutHeaders(name -> true);
-        for (Header header : asked.getHeaders()) {
-            request = request.withAddedHeader(header.getName(), header.getValue());
-        }
         RawResponse answer;
         try {
-            answer = next.proceed(request, scope);
+            answer = next.proceed(CacheRequests.fromCache(asked, original), scope);
         } catch (NetworkException e) {
             lookup.failure = e;
             throw new IOException(e); // the only kind of failure that stale-if-error applies to
         }
         lookup.backendStatus = answer.status();
         lookup.setCookies.addAll(answer.headers().getOrEmpty(HttpHeaders.SET_COOKIE));
+        ClassicHttpResponse response = CacheMessages.toCache(answer, ttlSeconds);
         if (answer.status() == 304) {
             scope.call().markRevalidated();
+            lookup.forbidsStoring = CacheDirectives.forbidsStoring(response);
         }
-        return CacheMessages.toCache(answer, ttlSeconds);
+        return response;
     }
 
     private static final class Lookup extends HttpCacheContext {
 
         final List<String> setCookies = new ArrayList<>();
         int backendStatus;
+        boolean forbidsStoring;
 
         @Nullable
         NetworkException failure;

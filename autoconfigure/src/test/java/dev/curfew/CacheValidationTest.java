@@ -1,0 +1,152 @@
+package dev.curfew;
+
+import static java.time.Duration.ofMillis;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What becomes of a kept response when the server is asked again, by the cache or by the caller. */
+class CacheValidationTest extends Rig {
+
+    private static final String FRESH = "Cache-Control: max-age=600";
+    private static final String STANDS_IN = "Cache-Control: max-age=0, stale-if-error=600";
+
+    private CurfewClient api;
+    private Server server;
+
+    /** Fills the cache with "old", tagged v1. Every later request goes to {@code later}. */
+    private void keep(String headers, Server.Handler later) {
+        server = server(request -> {
+            if (request.number() == 1) {
+                request.reply(200, "old", "ETag: \"v1\"", headers);
+            } else {
+                later.handle(request);
+            }
+        });
+        api = client(server, "cache.enabled=true", "cache.max-entry-size=1KB");
+        assertThat(call().fetch(String.class)).isEqualTo("old");
+    }
+
+    private Call call() {
+        return api.get("/").acceptStatus(status -> true);
+    }
+
+    private Call afresh() {
+        return call().header("Cache-Control", "no-cache");
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "If-None-Match | \"v2\" | no-cache",
+                "If-None-Match | \"v2\" |",
+                "If-Modified-Since | Tue, 02 Jan 2024 00:00:00 GMT | no-cache",
+                "If-Modified-Since | 2024-01-02T00:00:00Z |"
+            })
+    void aCallersOwnValidatorIsForTheServerAndCannotRelabelWhatIsKept(String name, String value, String control) {
+        keep(FRESH, request -> request.reply(304, "", "ETag: \"v2\"", FRESH));
+        assertThat(call().header(name, value).header("Cache-Control", control).send(String.class))
+                .extracting(Response::status, Response::fromCache)
+                .containsExactly(304, false);
+        assertThat(server.last().header(name)).isEqualTo(value);
+        Response<String> kept = call().send(String.class);
+        assertThat(kept.body()).isEqualTo("old");
+        assertThat(kept.headers().getETag()).isEqualTo("\"v1\"");
+    }
+
+    @Test
+    void a304ForOneValidatorIsNotTheAnswerToAnother() {
+        Server tagged = server(request -> {
+            boolean known = "\"v2\"".equals(request.header("If-None-Match"));
+            request.reply(known ? 304 : 200, known ? "" : "new", "ETag: \"v2\"", FRESH);
+        });
+        Call get = client(tagged, "cache.enabled=true").get("/").acceptStatus(status -> true);
+        assertThat(get.header("If-None-Match", "\"v2\"").send(String.class).status())
+                .isEqualTo(304);
+        assertThat(get.header("If-None-Match", "\"v1\"").fetch(String.class)).isEqualTo("new");
+    }
+
+    @Test
+    void aNewVersionFoundByACallersOwnValidatorEndsTheOldOne() {
+        keep(FRESH, request -> request.reply(200, "new", FRESH));
+        assertThat(call().header("If-None-Match", "\"v1\"").fetch(String.class)).isEqualTo("new");
+        assertThat(call().fetch(String.class)).isEqualTo("new");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"404, 1, private", "410, 1, private", "403, 1, private", "200, 1, no-store", "200, 2000, max-age=600"})
+    void anAnswerThatIsNotKeptStillEndsTheOldOne(int status, int size, String control) {
+        String body = "x".repeat(size);
+        keep(FRESH, request -> request.reply(status, body, "Cache-Control: " + control));
+        assertThat(afresh().fetch(String.class)).isEqualTo(body);
+        assertThat(call().fetch(String.class)).isEqualTo(body);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {408, 429, 500, 503})
+    void aPassingFailureLeavesTheOldOne(int status) {
+        keep(FRESH, request -> request.reply(status, "later"));
+        assertThat(afresh().send(String.class).status()).isEqualTo(status);
+        assertThat(call().fetch(String.class)).isEqualTo("old");
+    }
+
+    @Test
+    void whatWasDeletedDoesNotStandInForALaterFailure() {
+        keep(STANDS_IN, request -> request.reply(request.number() == 2 ? 404 : 503, ""));
+        assertThat(call().send(String.class).status()).isEqualTo(404);
+        assertThat(call().send(String.class).status()).isEqualTo(503);
+    }
+
+    @Test
+    void a304CanForbidKeeping() {
+        keep("Cache-Control: max-age=0", request -> {
+            boolean asked = request.header("If-None-Match") != null;
+            request.reply(asked ? 304 : 200, asked ? "" : "new", FRESH + ", No-Store");
+        });
+        assertThat(call().fetch(String.class)).isEqualTo("old");
+        assertThat(call().fetch(String.class)).isEqualTo("new");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"max-age=0", "no-cache", "max-age=0, stale-if-error=600"})
+    void aNewVersionThatIsCutShortIsTheNetworksFailure(String control) {
+        keep("Cache-Control: " + control, request -> {
+            request.write("HTTP/1.1 200 OK\r\n" + FRESH + "\r\nContent-Length: 3\r\n\r\nn");
+            request.socket().close();
+        });
+        failure(NetworkException.class, call());
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"Cache-Control: max-age=0", STANDS_IN})
+    void aNewVersionThatStallsIsATimeout(String control) {
+        keep(control, request -> {
+            request.write("HTTP/1.1 200 OK\r\n" + FRESH + "\r\nContent-Length: 3\r\n\r\nn");
+            request.hang();
+        });
+        timeoutOf(call().timeout(ofMillis(500)));
+    }
+
+    @Test
+    void maxAgeZeroOnACallRevalidatesEvenInTheFirstSecond() {
+        keep(FRESH, request -> request.reply(304, "", FRESH));
+        assertThat(call().header("Cache-Control", "max-age=0").fetch(String.class))
+                .isEqualTo("old");
+        assertThat(server.last().headerLines())
+                .filteredOn(line -> line.startsWith("Cache-Control") || line.startsWith("If-"))
+                .containsExactlyInAnyOrder("Cache-Control: max-age=0", "If-None-Match: \"v1\"");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"max-stale, old", "'only-if-cached, Max-Stale', old", "max-stale=9000, old", "max-stale=50, new"})
+    void maxStaleWithNoNumberTakesAnyAge(String control, String body) {
+        keep(FRESH + "\r\nAge: 7000", request -> request.reply(200, "new"));
+        assertThat(call().header("Cache-Control", control).fetch(String.class)).isEqualTo(body);
+    }
+}
