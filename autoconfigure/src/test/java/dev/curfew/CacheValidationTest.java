@@ -103,6 +103,16 @@ class CacheValidationTest extends Rig {
         assertThat(call().send(String.class).status()).isEqualTo(503);
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"no-cache", "max-age=0"})
+    void aServerClockThatRanAheadDoesNotPinTheOldOne(String control) {
+        keep(
+                FRESH + "\r\nDate: Fri, 01 Jan 2100 00:00:00 GMT",
+                request -> request.reply(200, "new", FRESH, "Date: Thu, 01 Jan 2099 00:00:00 GMT"));
+        assertThat(call().header("Cache-Control", control).fetch(String.class)).isEqualTo("new");
+        assertThat(call().fetch(String.class)).isEqualTo("new");
+    }
+
     @Test
     void a304CanForbidKeeping() {
         keep("Cache-Control: max-age=0", request -> {

@@ -52,6 +52,7 @@ final class CacheRules {
         builder.setHttpCacheStorage(storage)
                 .setCacheConfig(CacheConfig.custom()
                         .setSharedCache(false)
+                        .setFreshnessCheckEnabled(false) // a Date from a fast clock would outrank every later answer
                         .setMaxObjectSize(maxEntryBytes)
                         .setAsynchronousWorkers(0) // a background revalidation would run outside any deadline
                         .build());
