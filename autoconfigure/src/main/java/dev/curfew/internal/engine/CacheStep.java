@@ -17,6 +17,7 @@ import dev.curfew.internal.http.KeyHeaders;
 import dev.curfew.internal.http.Methods;
 import dev.curfew.internal.http.Origin;
 import dev.curfew.internal.http.Redirects;
+import dev.curfew.internal.http.Statuses;
 import dev.curfew.internal.settings.ClientSettings;
 import java.io.IOException;
 import java.net.URI;
@@ -121,7 +122,7 @@ public final class CacheStep implements Step {
 
     /** Whether the server's answer shows that an earlier one no longer holds (RFC 9111, section 4.3.3). */
     private static boolean outdates(int status) {
-        return status >= 200 && status < 500 && status != 304 && status != 408 && status != 429;
+        return status >= 200 && status != 304 && !Statuses.isPassingFailure(status);
     }
 
     /** RFC 9111 invalidates only after a success. But a caller who is unsure of a write reads next, to find out. */

@@ -9,6 +9,7 @@ import dev.curfew.Registration;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.http.Challenges;
 import dev.curfew.internal.http.Origin;
+import dev.curfew.internal.http.Statuses;
 import dev.curfew.internal.net.ProxyRefusal;
 import dev.curfew.internal.net.ProxyServer;
 import dev.curfew.internal.net.Socks;
@@ -103,8 +104,7 @@ final class Dial {
             if (status >= 300) {
                 String problem = "the proxy " + proxy + " refused the tunnel with status " + status
                         + (status == 407 ? Challenges.advice(status, ReceivedHeaders.of(answer)) : "");
-                boolean mayPass = status >= 500 || status == 408 || status == 429;
-                throw mayPass ? new IOException(problem) : new ProxyRefusal(problem);
+                throw Statuses.isPassingFailure(status) ? new IOException(problem) : new ProxyRefusal(problem);
             }
         } catch (HttpException e) {
             throw new IOException("the proxy " + proxy + " does not speak HTTP", e);

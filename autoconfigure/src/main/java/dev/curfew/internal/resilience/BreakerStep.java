@@ -13,6 +13,7 @@ import dev.curfew.RawResponse;
 import dev.curfew.Request;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
+import dev.curfew.internal.http.Statuses;
 import dev.curfew.internal.settings.ClientSettings;
 import io.github.resilience4j.circuitbreaker.CircuitBreaker;
 import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
@@ -75,7 +76,7 @@ public final class BreakerStep implements Step {
         int status = response.status();
         if (scope.call().isCacheOnly(response)) {
             breaker.releasePermission();
-        } else if (status >= 500 || status == 408 || status == 429) {
+        } else if (Statuses.isPassingFailure(status)) {
             breaker.onError(0, NANOSECONDS, badStatus);
         } else {
             breaker.onSuccess(0, NANOSECONDS);
