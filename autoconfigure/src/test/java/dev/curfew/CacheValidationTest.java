@@ -89,11 +89,47 @@ class CacheValidationTest extends Rig {
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {408, 429, 500, 503})
-    void aPassingFailureLeavesTheOldOne(int status) {
-        keep(FRESH, request -> request.reply(status, "later"));
+    @CsvSource({
+        "408, Server: plain",
+        "429, Server: plain",
+        "500, Server: plain",
+        "503, Server: plain",
+        "408, Cache-Control: public",
+        "429, Cache-Control: private",
+        "500, Expires: 0\tCache-Control: no-cache",
+        "503, " + FRESH
+    })
+    void aPassingFailureLeavesTheOldOne(int status, String headers) {
+        keep(FRESH, request -> request.reply(status, "later", headers.split("\t", -1)));
         assertThat(afresh().send(String.class).status()).isEqualTo(status);
         assertThat(call().fetch(String.class)).isEqualTo("old");
+    }
+
+    @Test
+    void theOldOneStillStandsInAfterA429() {
+        keep(STANDS_IN, request -> request.reply(request.number() == 2 ? 429 : 503, "", "Cache-Control: private"));
+        assertThat(call().send(String.class).status()).isEqualTo(429);
+        assertThat(call().fetch(String.class)).isEqualTo("old");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"408, 2", "428, 2", "429, 2", "431, 2", "500, 2", "503, 2", "511, 2", "404, 1", "410, 1"})
+    void onlyAnErrorAboutTheResourceIsKept(int status, int requests) {
+        Server failing = server(request -> request.reply(status, "no", FRESH));
+        api = client(failing, "cache.enabled=true");
+        assertThat(call().send(String.class).status()).isEqualTo(status);
+        assertThat(call().send(String.class).status()).isEqualTo(status);
+        assertThat(failing.count()).isEqualTo(requests);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"Cache-Control, no-store, old", "Cache-Control, no-cache, new", "Pragma, no-cache, new"})
+    void aDirectiveCountsOnAnyLineOfTheCall(String name, String directive, String kept) {
+        keep(FRESH, request -> request.reply(200, "new", FRESH));
+        api.intercept((request, chain) ->
+                chain.proceed(request.header(name) == null ? request : request.withAddedHeader(name, directive)));
+        assertThat(call().header(name, "no-transform").fetch(String.class)).isEqualTo("new");
+        assertThat(call().fetch(String.class)).isEqualTo(kept);
     }
 
     @Test

@@ -44,8 +44,9 @@ class CachedFailuresTest extends Rig {
     @Test
     void aRetryAsksTheServer() {
         Server server = server(request ->
-                request.reply(request.number() == 1 ? 503 : 200, BOOK, "Cache-Control: max-age=60", "Vary: Accept"));
-        CurfewClient api = client(server, "cache.enabled=true", "retry.max-retries=1", "retry.backoff=1ms");
+                request.reply(request.number() == 1 ? 404 : 200, BOOK, "Cache-Control: max-age=60", "Vary: Accept"));
+        CurfewClient api =
+                client(server, "cache.enabled=true", "retry.max-retries=1", "retry.statuses=404", "retry.backoff=1ms");
         assertThat(api.get("/").fetch(Book.class)).isEqualTo(DUNE);
     }
 

@@ -3,6 +3,7 @@ package dev.curfew.internal.engine;
 import dev.curfew.RawResponse;
 import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.HttpDates;
+import dev.curfew.internal.http.Statuses;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Instant;
@@ -52,10 +53,21 @@ final class CacheMessages {
             // Otherwise the cache keeps nothing that is stale at once, though it could be revalidated.
             CacheDirectives.add(response, List.of("private"));
         }
+        if (isNeverKept(answer.status())) {
+            CacheDirectives.add(response, List.of("no-store"));
+        }
         CacheDirectives.add(response, CacheDirectives.strictest(response));
         response.setEntity(new BasicHttpEntity(
                 answer.bodyAsStream(), HeaderRules.contentLength(headers.getFirst(HttpHeaders.CONTENT_LENGTH)), null));
         return response;
+    }
+
+    /**
+     * A mere {@code private} makes the cache keep any status, in place of the answer that was to stand in for it. RFC 6585
+     * also forbids keeping 428 and 431.
+     */
+    private static boolean isNeverKept(int status) {
+        return Statuses.isPassingFailure(status) || status == 428 || status == 431;
     }
 
     /** A kept cookie would hand one session to every hit, and a 304 has no say in how the kept bytes are read. */

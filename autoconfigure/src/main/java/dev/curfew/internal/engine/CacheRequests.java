@@ -24,10 +24,14 @@ final class CacheRequests {
 
     /** HttpClient's cache ignores the older header, which counts where the newer is missing (RFC 7234, section 5.4). */
     private static boolean asksAfreshByPragma(Request request) {
-        String pragma = request.header(HttpHeaders.PRAGMA);
-        return pragma != null
-                && request.header(HttpHeaders.CACHE_CONTROL) == null
-                && pragma.toLowerCase(Locale.ROOT).contains("no-cache");
+        return request.header(HttpHeaders.CACHE_CONTROL) == null && says(request, HttpHeaders.PRAGMA, "no-cache");
+    }
+
+    /** Whether any line of {@code header} holds {@code directive}. */
+    static boolean says(Request request, String header, String directive) {
+        return request.header(header) != null // spares most calls a copy of their headers
+                && request.headers().getOrEmpty(header).stream()
+                        .anyMatch(line -> line.toLowerCase(Locale.ROOT).contains(directive));
     }
 
     /** {@code original} with the headers that the cache asks for, which may make it conditional. */

@@ -23,7 +23,6 @@ import java.io.IOException;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Set;
 import java.util.function.Predicate;
 import org.apache.hc.client5.http.cache.HttpCacheContext;
@@ -103,12 +102,11 @@ public final class CacheStep implements Step {
     }
 
     private static boolean isCacheable(Request request, CallOptions options) {
-        String control = request.header(HttpHeaders.CACHE_CONTROL);
         return request.method().equals(HttpMethod.GET)
                 && request.body() == null
                 && !options.skipCache()
                 && options.reading() == CallOptions.Reading.BUFFER
-                && (control == null || !control.toLowerCase(Locale.ROOT).contains("no-store"));
+                && !CacheRequests.says(request, HttpHeaders.CACHE_CONTROL, "no-store");
     }
 
     /** The cache would take the 304 for the caller's copy as news of its own, which may be another version. */
