@@ -1,5 +1,7 @@
 package dev.curfew;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -142,6 +144,16 @@ class CacheTest extends Rig {
             assertThat(response.headers().headerNames()).isSubsetOf(name, "Content-Length", "Date", "Age");
             assertThat(response.headers().get(name)).containsExactly(value);
         }
+    }
+
+    @Test
+    void aTagInUtf8GoesBackByteForByte() {
+        String tag = "\"Åland-東京\"";
+        Server server = counting("ETag: " + tag, "Cache-Control: max-age=0");
+        Call call = client(server, "cache.enabled=true").get("/");
+        call.fetch(String.class);
+        call.fetch(String.class);
+        assertThat(server.last().header("If-None-Match")).isEqualTo(new String(tag.getBytes(UTF_8), ISO_8859_1));
     }
 
     @ParameterizedTest

@@ -1,5 +1,7 @@
 package dev.curfew;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.support.Rig;
@@ -72,6 +74,19 @@ class CookiesTest extends Rig {
         CurfewClient api = client(server, "cookies.enabled=true");
         List.of("/set/here", "/elsewhere").forEach(path -> api.get(path).send());
         assertThat(server.last().header("Cookie")).isEqualTo("s=" + value);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"München", "Österreich", "Å", "東京"})
+    void aCookieInUtf8GoesBackByteForByte(String text) {
+        String bytes = new String(text.getBytes(UTF_8), ISO_8859_1);
+        Server server = server(request ->
+                request.reply(200, "", "Set-Cookie: " + text + "=" + text, "Set-Cookie: XSRF-TOKEN=\"" + text + "\""));
+        Call call = client(server, "cookies.enabled=true").get("/");
+        call.send();
+        call.send();
+        assertThat(server.last().header("Cookie")).isEqualTo("%1$s=%1$s; XSRF-TOKEN=\"%1$s\"".formatted(bytes));
+        assertThat(server.last().header("X-XSRF-TOKEN")).isEqualTo(bytes);
     }
 
     @Test

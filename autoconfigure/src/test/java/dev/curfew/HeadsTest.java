@@ -41,7 +41,7 @@ class HeadsTest extends Rig {
     @ValueSource(ints = {1, 200})
     void everyCharacterThatAHeaderMayHoldArrives(int repeats) {
         String value = IntStream.rangeClosed(0, 0xff)
-                .filter(c -> c == '\t' || !Character.isISOControl(c))
+                .filter(c -> c == '\t' || (c >= ' ' && c != 0x7f))
                 .mapToObj(Character::toString)
                 .collect(Collectors.joining("", "<", ">"))
                 .repeat(repeats);
@@ -57,7 +57,7 @@ class HeadsTest extends Rig {
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {0, '\n', '\r', 0x0b, '\f', 0x1f, 0x7f, 0x85, 0x9f, 0x100, 0x10a, 0x2028})
+    @ValueSource(ints = {0, '\n', '\r', 0x0b, '\f', 0x1f, 0x7f, 0x100, 0x10a, 0x2028})
     void anInterceptorCanSendNoOtherCharacter(int c) {
         Server server = okServer();
         CurfewClient api = client(server);

@@ -23,7 +23,7 @@ final class CacheMessages {
     private static final String UNREAD = "unread:";
 
     private static final Pattern FRESHNESS = Pattern.compile("(?i)max-age|no-cache|no-store");
-    private static final Pattern ENTITY_TAG = Pattern.compile("(W/)?\"[\\t !#-~\\xa0-\\xff]*\"");
+    private static final Pattern ENTITY_TAG = Pattern.compile("(W/)?\"[\\t !#-~\\x80-\\xff]*\"");
     private static final Pattern ASCII_TEXT = Pattern.compile("[ -~]+");
 
     private CacheMessages() {}

@@ -64,7 +64,8 @@ public final class HeaderRules {
         }
         for (int i = 0; i < value.length(); i++) {
             char c = value.charAt(i);
-            boolean sendable = (c >= ' ' && c <= '~') || c == '\t' || (c >= 0xa0 && c <= 0xff);
+            // Every byte above ASCII is data (RFC 9110, section 5.5), and a server's UTF-8 needs them all to go back.
+            boolean sendable = (c >= ' ' && c <= '~') || c == '\t' || (c >= 0x80 && c <= 0xff);
             if (!sendable) {
                 String what = c == '\r' || c == '\n'
                         ? "a line break"

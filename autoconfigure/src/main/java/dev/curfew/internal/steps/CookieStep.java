@@ -64,7 +64,7 @@ public final class CookieStep implements Step {
 
     /** A server compares the header with the value that it had before it quoted or encoded it for the cookie. */
     private static String tokenIn(String value) {
-        String unquoted = value.replaceFirst("^\"(.*)\"$", "$1");
+        String unquoted = value.replaceFirst("(?s)^\"(.*)\"\\z", "$1");
         String decoded = Percent.decode(unquoted);
         return decoded.matches("[ -~]*") ? decoded : unquoted;
     }
