@@ -133,6 +133,10 @@ class CookiesTest extends Rig {
             shop.test/        | Expires=Thu, 01-Jan-70 00:00:01 GMT                | shop.test/ | false
             shop.test/        | Max-Age=600; Expires=Thu, 01 Jan 1970 00:00:00 GMT | shop.test/ | true
             shop.test/        | Max-Age=; Expires=Thu, 01 Jan 1970 00:00:00 GMT    | shop.test/ | false
+            # Of an attribute that comes twice, the last that can be read counts.
+            shop.test/        | Max-Age=0; Max-Age=600                             | shop.test/ | true
+            shop.test/        | Max-Age=0; Max-Age=soon                            | shop.test/ | false
+            shop.test/        | Expires=Thu, 01 Jan 1970 00:00:00 GMT; Expires=-1  | shop.test/ | false
             """)
     void attributesDecideWhereACookieGoes(String setAt, String attributes, String askedAt, boolean sent) {
         Server proxy = server(request -> request.reply(200, "", "Set-Cookie: s=1; " + attributes));

@@ -38,12 +38,7 @@ record Cookie(Key key, String value, Instant expiry, boolean secure) {
         if (pair.length < 2 || pair[0].isBlank()) {
             return null;
         }
-        Map<String, String> attributes = new HashMap<>();
-        for (int i = 1; i < parts.length; i++) {
-            String[] attribute = parts[i].split("=", 2);
-            attributes.put(
-                    attribute[0].strip().toLowerCase(Locale.ROOT), attribute.length < 2 ? "" : attribute[1].strip());
-        }
+        Map<String, String> attributes = attributesOf(parts);
         Origin origin = Origin.of(from);
         String name = pair[0].strip();
         String path = pathOf(attributes.getOrDefault("path", ""), from);
@@ -89,18 +84,41 @@ record Cookie(Key key, String value, Instant expiry, boolean secure) {
         return lastSlash <= 0 ? "/" : from.getRawPath().substring(0, lastSlash);
     }
 
+    /** The last of each name that can be read. The first part is the cookie itself. */
+    private static Map<String, String> attributesOf(String[] parts) {
+        Map<String, String> attributes = new HashMap<>();
+        for (int i = 1; i < parts.length; i++) {
+            String[] attribute = parts[i].split("=", 2);
+            String name = attribute[0].strip().toLowerCase(Locale.ROOT);
+            String value = attribute.length < 2 ? "" : attribute[1].strip();
+            boolean readable = switch (name) {
+                case "max-age" -> value.matches("-?\\d+");
+                case "expires" -> dateOf(value) != null;
+                default -> true;
+            };
+            if (readable) {
+                attributes.put(name, value);
+            }
+        }
+        return attributes;
+    }
+
     private static Instant expiryOf(Map<String, String> attributes) {
-        String maxAge = attributes.getOrDefault("max-age", "");
-        if (maxAge.matches("-?\\d+")) {
+        String maxAge = attributes.get("max-age");
+        if (maxAge != null) {
             int seconds = (int) Double.parseDouble(maxAge); // the cast stops at about 68 years
             return seconds > 0 ? Instant.now().plusSeconds(seconds) : Instant.MIN;
         }
+        return requireNonNullElse(dateOf(attributes.getOrDefault("expires", "")), Instant.MAX);
+    }
+
+    private static @Nullable Instant dateOf(String text) {
         BasicClientCookie dated = new BasicClientCookie("dated", "");
         try {
-            LaxExpiresHandler.INSTANCE.parse(dated, attributes.getOrDefault("expires", ""));
+            LaxExpiresHandler.INSTANCE.parse(dated, text);
+            return dated.getExpiryInstant();
         } catch (MalformedCookieException | DateTimeException e) {
-            // A date that is none costs a cookie only its expiry.
+            return null;
         }
-        return requireNonNullElse(dated.getExpiryInstant(), Instant.MAX);
     }
 }
