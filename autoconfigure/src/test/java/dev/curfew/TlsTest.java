@@ -133,7 +133,14 @@ class TlsTest extends Rig {
 
     @ParameterizedTest
     @ValueSource(
-            strings = {"127.0.0.1", "localhost", "SECURE.test", "secure.test.", "a.wild.test", "xn--bcher-kva.wild.test"
+            strings = {
+                "127.0.0.1",
+                "localhost",
+                "SECURE.test",
+                "secure.test.",
+                "a.wild.test",
+                "xn--bcher-kva.wild.test",
+                "xn--fa-hia.wild.test"
             })
     void aCertificateCoversEachSpellingOfItsNames(String host) {
         resolveAllToLoopback();

@@ -3,6 +3,7 @@ package dev.curfew;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
@@ -23,6 +24,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.http.HttpMethod;
 import org.springframework.util.unit.DataSize;
 import tools.jackson.databind.json.JsonMapper;
@@ -112,6 +114,9 @@ class UrlsAndParamsTest extends Rig {
     @CsvSource({
         "my_service, my_service",
         "BÜCHER.test, xn--bcher-kva.test",
+        "ΟΔΟΣ.test, xn--pxavbq.test",
+        "xn--fa-hia.test, xn--fa-hia.test",
+        "xn--fa-hia.bücher.test, xn--fa-hia.xn--bcher-kva.test",
         "dotted.test., dotted.test.",
         "1a.2b, 1a.2b"
     })
@@ -120,6 +125,24 @@ class UrlsAndParamsTest extends Rig {
         client("HTTP://us%40er:pw@" + written + ":" + server.port()).get("/").send();
         assertThat(server.last().headerLines())
                 .contains("Host: " + sent + ":" + server.port(), "Authorization: Basic dXNAZXI6cHc=");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"faß.test", "fa%C3%9F.test", "FAẞ.test", "οδος.test", "क्\u200Cष.test", "क्\u200Dष.test"})
+    void aHostThatJavaWouldTakeForAnotherIsRefused(String host) {
+        resolveAllToLoopback();
+        String url = "http://" + host + ":" + server.port() + "/";
+        String advice = "xn-- form";
+        assertThatThrownBy(() -> client(url)).hasStackTraceContaining(advice);
+        assertThatThrownBy(() -> client(server, "proxy.url=" + url)).hasStackTraceContaining(advice);
+
+        CurfewClient api =
+                client(server(request -> request.reply(302, "", "Location: " + url)), "allow-absolute-urls=true");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> api.get(url).send())
+                .withMessageContaining(advice);
+        assertThat(failure(InvalidResponseException.class, api.get("/"))).hasMessageContaining(advice);
+        assertThat(server.count()).isZero();
     }
 
     @Test

@@ -13,7 +13,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A URL or a reference in encoded parts. Parsing accepts what a browser does, and encodes only what has to be.
+ * A URL or a reference in encoded parts. Parsing is lenient, and encodes only what has to be.
  *
  * @param root the scheme and authority without user information, or empty for a relative reference
  * @param query without its question mark; null if there is none
@@ -28,6 +28,9 @@ public record Url(
     private static final Pattern HOST_AND_PORT = Pattern.compile("(\\[[^\\]]+]|[^:]+)(?::(\\d{0,5}))?");
     private static final Pattern OTHER_SCHEME = Pattern.compile("[a-zA-Z][a-zA-Z0-9+.-]*:(?!//)");
     private static final Pattern HOST_NAME = Pattern.compile("[a-zA-Z0-9_~.-]+");
+
+    /** {@link IDN} follows IDNA2003, which replaces or drops these. Since IDNA2008 they tell one domain from another. */
+    private static final Pattern DEVIATION = Pattern.compile("[\\u00DF\\u1E9E\\u03C2\\u200C\\u200D]");
 
     public static Url parse(String text) {
         String rest = text.strip();
@@ -64,8 +67,14 @@ public record Url(
     }
 
     private static String toAscii(String host, String url) {
+        String name = Percent.decode(host);
+        if (DEVIATION.matcher(name).find()) {
+            throw new IllegalArgumentException("'" + Urls.maskUnusable(url)
+                    + "' has a sharp s, a final sigma or a zero-width joiner in its host, which Java would turn"
+                    + " into another domain; write the host in its xn-- form");
+        }
         try {
-            return IDN.toASCII(Percent.decode(host), IDN.ALLOW_UNASSIGNED);
+            return IDN.toASCII(name, IDN.ALLOW_UNASSIGNED);
         } catch (IllegalArgumentException e) {
             throw noValidHost(url);
         }
