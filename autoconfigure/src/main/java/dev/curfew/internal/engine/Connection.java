@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.net.Wire;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.Socket;
 import java.util.LinkedHashSet;
 import java.util.Locale;
@@ -21,6 +22,7 @@ import org.apache.hc.core5.http.HttpException;
 import org.apache.hc.core5.http.HttpMessage;
 import org.apache.hc.core5.http.config.Http1Config;
 import org.apache.hc.core5.http.impl.io.DefaultBHttpClientConnection;
+import org.apache.hc.core5.http.io.SessionInputBuffer;
 import org.apache.hc.core5.http.message.MessageSupport;
 import org.apache.hc.core5.io.CloseMode;
 import org.jspecify.annotations.Nullable;
@@ -103,6 +105,13 @@ final class Connection extends DefaultBHttpClientConnection implements ManagedHt
             throw new IOException("the server answered with status " + response.getCode());
         }
         return response.getCode() >= 200 ? response : null;
+    }
+
+    @Override
+    protected InputStream createContentInputStream(long length, SessionInputBuffer buffer, InputStream in) {
+        return length == ContentLengthStrategy.CHUNKED
+                ? new ChunkedBody(buffer, in, CONFIG)
+                : super.createContentInputStream(length, buffer, in);
     }
 
     boolean isReused() {
