@@ -9,7 +9,6 @@ import dev.curfew.support.Server;
 import java.io.IOException;
 import java.io.InputStream;
 import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -25,17 +24,19 @@ class CutChunksTest extends Rig {
     private static final String BODY = CHUNKS + "Trailing: header\r\n\r\n";
 
     /** Closes after as much of the body as the path says. */
-    private Server cutting() {
-        return server(request -> {
+    private CurfewClient cutting(boolean tls) {
+        Server server = listen(tls).serve(request -> {
             request.write(HEAD + "\r\n"
                     + BODY.substring(0, Integer.parseInt(request.target().substring(1))));
             request.socket().close();
         });
+        return tls ? client(server, "ssl.bundle=test") : client(server);
     }
 
-    @Test
-    void aCutAnywhereBeforeTheEndOfTheLastChunkIsAnError() throws IOException {
-        CurfewClient api = client(cutting());
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aCutAnywhereBeforeTheEndOfTheLastChunkIsAnError(boolean tls) throws IOException {
+        CurfewClient api = cutting(tls);
         for (int sent = 0; sent < CHUNKS.length(); sent++) {
             assertThat(failure(NetworkException.class, api.get("/" + sent)))
                     .hasMessageContainingAll("cut short", "The status was 200.");
@@ -46,9 +47,10 @@ class CutChunksTest extends Rig {
         assertAllGivenBack(api);
     }
 
-    @Test
-    void aCutAfterItLosesNothing() throws IOException {
-        CurfewClient api = client(cutting());
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aCutAfterItLosesNothing(boolean tls) throws IOException {
+        CurfewClient api = cutting(tls);
         for (int sent = CHUNKS.length(); sent <= BODY.length(); sent++) {
             assertThat(api.get("/" + sent).fetch(String.class)).isEqualTo("onetwo");
             try (InputStream body = api.get("/" + sent).stream().body()) {
