@@ -2,6 +2,7 @@ package dev.curfew.auth;
 
 import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -164,6 +165,24 @@ class StoreRulesTest extends SourceRig {
         Path link = Files.createSymbolicLink(home.resolve("state"), volume);
         client(api(), "auth.store.path=" + link.resolve("tokens.json")).get("/").send();
         assertThat(volume.resolve("tokens.json")).content().contains("t1");
+    }
+
+    @Test
+    void aLockFileThatIsCutAtAnyByteStillLocksAndKeepsItsWholeLeases(@TempDir Path home) throws IOException {
+        String whole = "other=99999999999999 holder\n";
+        String torn = "caf\\u00E9=1 holder\n";
+        Path lock = home.resolve("tokens.json.lock");
+        Path file = home.resolve("tokens.json");
+        for (int length = 0; length < torn.length(); length++) {
+            Files.deleteIfExists(file);
+            Files.writeString(lock, whole + torn.substring(0, length));
+            assertThat(client(okServer(), "auth.store.path=" + file, "auth.store.key=caf\u00e9")
+                            .get("/")
+                            .fetch(Book.class))
+                    .isEqualTo(DUNE);
+            assertThat(file).content(UTF_8).contains("accessToken");
+            assertThat(lock).content().contains(whole.strip());
+        }
     }
 
     @Test

@@ -149,8 +149,7 @@ final class FileStore implements TokenStore {
                             Set.of(StandardOpenOption.CREATE, StandardOpenOption.READ, StandardOpenOption.WRITE),
                             ownerOnly);
                     FileLock lock = channel.lock()) {
-                Properties leases = new Properties();
-                leases.load(Channels.newInputStream(channel));
+                Properties leases = readLeases(channel);
                 boolean changed = change.apply(leases);
                 if (changed) {
                     leases.store(Channels.newOutputStream(channel.truncate(0)), null);
@@ -162,6 +161,16 @@ final class FileStore implements TokenStore {
         } finally {
             IN_THIS_PROCESS.unlock();
         }
+    }
+
+    private static Properties readLeases(FileChannel channel) throws IOException {
+        Properties leases = new Properties();
+        try {
+            leases.load(Channels.newInputStream(channel));
+        } catch (IllegalArgumentException e) {
+            // The file is written in place, so a crash or a full disk can cut an escape. The leases before it stand.
+        }
+        return leases;
     }
 
     private interface Change {
