@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -231,7 +232,12 @@ class ProxiesTest extends Rig {
 
     @ParameterizedTest
     @CsvSource({
-        "05ff, 1, 1, did not accept proxy.username",
+        "48545450, 1, 1, does not speak SOCKS5",
+        "005b, 1, 1, does not speak SOCKS5",
+        "0400, 1, 1, does not speak SOCKS5",
+        "05ff, 1, 1, asks for a way to sign in other than a password",
+        "0502 0501, 1, 1, did not accept proxy.username",
+        "0502 0500 0505, 1, 3, connection refused",
         "0502 0101, 1, 1, did not accept proxy.username",
         "0502, 256, 1, allows 255 bytes",
         "0500 0502, 1, 1, could not reach a.test:80: its rules forbid that",
@@ -251,5 +257,36 @@ class ProxiesTest extends Rig {
                 "retry.backoff=1ms");
         assertThat(failure(NetworkException.class, api.get("/"))).hasMessageContaining(reason);
         assertThat(proxy.connections()).isEqualTo(tries);
+    }
+
+    @Test
+    void aSocksProxyThatWantsCredentialsSaysWhereToSetThem() {
+        Server proxy = scripted("05ff", new CompletableFuture<>());
+        CurfewClient api = client("http://a.test", "proxy.url=socks5://127.0.0.1:" + proxy.port());
+        assertThat(failure(NetworkException.class, api.get("/")))
+                .hasMessageContaining("asks for credentials; set proxy.username and proxy.password");
+    }
+
+    @Test
+    void aSocksReplyThatIsCutAtAnyByteIsNamedAndRetried() {
+        byte[] replies = HexFormat.of().parseHex("0502" + "0100" + "050000" + "03026161" + "0000");
+        AtomicInteger length = new AtomicInteger();
+        Server proxy = listen(false).serveRaw(socket -> {
+            socket.getOutputStream().write(replies, 0, length.get());
+            socket.shutdownOutput();
+            socket.getInputStream().readAllBytes();
+        });
+        CurfewClient api = client(
+                "http://a.test",
+                "proxy.url=socks5://u:p@127.0.0.1:" + proxy.port(),
+                "retry.max-retries=1",
+                "retry.budget-reserve=100",
+                "retry.backoff=1ms");
+        for (; length.get() < replies.length; length.incrementAndGet()) {
+            int before = proxy.connections();
+            assertThat(failure(NetworkException.class, api.post("/")))
+                    .hasMessageContainingAll("SOCKS proxy", "closed the connection");
+            assertThat(proxy.connections() - before).isEqualTo(2);
+        }
     }
 }

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.curfew.internal.http.Origin;
 import java.io.BufferedOutputStream;
 import java.io.DataInputStream;
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetAddress;
@@ -27,19 +28,41 @@ public final class Socks {
     public static void open(Wire wire, ProxyServer proxy, Origin target) throws IOException {
         DataInputStream in = new DataInputStream(wire.getInputStream());
         OutputStream out = new BufferedOutputStream(wire.getOutputStream(), 1024);
-        out.write(
-                proxy.username().isEmpty()
-                        ? new byte[] {VERSION, 1, NO_AUTH}
-                        : new byte[] {VERSION, 2, NO_AUTH, PASSWORD});
-        int method = reply(in, out);
+        try {
+            signIn(in, out, proxy);
+            connect(in, out, proxy, target);
+        } catch (EOFException e) {
+            throw new IOException("the SOCKS proxy " + proxy + " closed the connection", e);
+        }
+    }
+
+    private static void signIn(DataInputStream in, OutputStream out, ProxyServer proxy) throws IOException {
+        boolean anonymous = proxy.username().isEmpty();
+        out.write(anonymous ? new byte[] {VERSION, 1, NO_AUTH} : new byte[] {VERSION, 2, NO_AUTH, PASSWORD});
+        out.flush();
+        // Only this version is checked, since proxies differ on the one that answers a password.
+        if (in.readUnsignedByte() != VERSION) {
+            throw new ProxyRefusal("the proxy " + proxy + " does not speak SOCKS5; check its scheme and port");
+        }
+        int method = in.readUnsignedByte();
         if (method == PASSWORD) {
             out.write(1);
             writeText(out, proxy.username());
             writeText(out, proxy.password());
+            if (reply(in, out) != 0) {
+                throw new ProxyRefusal(
+                        "the SOCKS proxy " + proxy + " did not accept proxy.username and proxy.password");
+            }
+        } else if (method != NO_AUTH) {
+            throw new ProxyRefusal("the SOCKS proxy " + proxy + " asks for "
+                    + (anonymous
+                            ? "credentials; set proxy.username and proxy.password"
+                            : "a way to sign in other than a password, or does not admit this machine"));
         }
-        if (method == PASSWORD ? reply(in, out) != 0 : method != NO_AUTH) {
-            throw new ProxyRefusal("the SOCKS proxy " + proxy + " did not accept proxy.username and proxy.password");
-        }
+    }
+
+    private static void connect(DataInputStream in, OutputStream out, ProxyServer proxy, Origin target)
+            throws IOException {
         out.write(new byte[] {VERSION, 1, 0});
         if (Lookups.isLiteral(target.host())) {
             byte[] address = InetAddress.getByName(target.host()).getAddress();
