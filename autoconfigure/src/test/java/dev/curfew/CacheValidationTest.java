@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -14,6 +15,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 class CacheValidationTest extends Rig {
 
     private static final String FRESH = "Cache-Control: max-age=600";
+    private static final String STALE_FROM_A_FAST_CLOCK =
+            "Cache-Control: max-age=0\r\nDate: Fri, 01 Jan 2100 00:00:00 GMT";
+    private static final String EARLIER = "Thu, 01 Jan 2099 00:00:00 GMT";
     private static final String STANDS_IN = "Cache-Control: max-age=0, stale-if-error=600";
 
     private CurfewClient api;
@@ -147,6 +151,26 @@ class CacheValidationTest extends Rig {
                 request -> request.reply(200, "new", FRESH, "Date: Thu, 01 Jan 2099 00:00:00 GMT"));
         assertThat(call().header("Cache-Control", control).fetch(String.class)).isEqualTo("new");
         assertThat(call().fetch(String.class)).isEqualTo("new");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {408, 428, 429, 431, 500, 503})
+    void aFailureFromASlowerClockIsNotAskedForAgain(int status) {
+        keep(STALE_FROM_A_FAST_CLOCK, request -> request.reply(status, "busy", "Date: " + EARLIER));
+        Response<String> refusal = call().retries(0).acceptStatus(any -> true).send(String.class);
+        assertThat(List.of(refusal.status(), refusal.body(), server.count())).containsExactly(status, "busy", 2);
+        assertThat(refusal.headers().get("Date")).containsExactly(EARLIER);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {200, 304, 404})
+    void aProxysOlderCopyIsPassedBy(int status) {
+        keep(STALE_FROM_A_FAST_CLOCK, request -> {
+            boolean passed = "no-cache".equals(request.header("Cache-Control"));
+            request.reply(passed ? 200 : status, passed ? "new" : "", "Date: " + EARLIER);
+        });
+        assertThat(call().fetch(String.class)).isEqualTo("new");
+        assertThat(server.count()).isEqualTo(3);
     }
 
     @Test

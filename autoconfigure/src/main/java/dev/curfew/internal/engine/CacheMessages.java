@@ -35,7 +35,8 @@ final class CacheMessages {
         headers.forEach((name, values) -> {
             if (isKept(name, answer.status())) {
                 values.forEach(value -> response.addHeader(
-                        isReadable(name, value) ? name : UNREAD + name, withStandardTime(name, value)));
+                        isReadable(name, value, answer.status()) ? name : UNREAD + name,
+                        withStandardTime(name, value)));
             }
         });
         // The Cache-Control of a 304 takes the place of the stored one, and so of what was added to that.
@@ -77,9 +78,14 @@ final class CacheMessages {
         return !name.equalsIgnoreCase(HttpHeaders.SET_COOKIE) && !(status == 304 && ofTheBody);
     }
 
-    /** The cache throws on a charset that Java lacks and on an empty tag, and would send back a validator as it came. */
-    private static boolean isReadable(String name, String value) {
-        if (name.equalsIgnoreCase(HttpHeaders.ETAG)) {
+    /**
+     * The cache throws on a charset that Java lacks and on an empty tag, and would send back a validator as it came. It
+     * also asks again at once when a Date is before that of its entry, which after a failure is for the retry step to decide.
+     */
+    private static boolean isReadable(String name, String value, int status) {
+        if (name.equalsIgnoreCase(HttpHeaders.DATE)) {
+            return !isNeverKept(status);
+        } else if (name.equalsIgnoreCase(HttpHeaders.ETAG)) {
             return ENTITY_TAG.matcher(value).matches();
         } else if (name.equalsIgnoreCase(HttpHeaders.LAST_MODIFIED)) {
             return ASCII_TEXT.matcher(value).matches();
