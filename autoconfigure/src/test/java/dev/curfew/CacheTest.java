@@ -209,6 +209,27 @@ class CacheTest extends Rig {
     }
 
     @Test
+    void noFreshnessIsGuessed() {
+        Call call = client(counting("Last-Modified: Mon, 21 Dec 2020 10:00:00 GMT"), "cache.enabled=true")
+                .get("/");
+        assertThat(List.of(call.fetch(String.class), call.fetch(String.class))).containsExactly("1", "2");
+    }
+
+    @Test
+    void everyRangeGoesToTheServer() {
+        Server server = server(request -> {
+            boolean whole = request.header("Range") == null;
+            request.reply(whole ? 200 : 206, whole ? "whole" : "wh", "Cache-Control: max-age=600");
+        });
+        CurfewClient api = client(server, "cache.enabled=true");
+        Call whole = api.get("/");
+        Call part = api.get("/").header("Range", "bytes=0-1");
+        assertThat(Stream.of(whole, part, part, whole).map(call -> call.fetch(String.class)))
+                .containsExactly("whole", "wh", "wh", "whole");
+        assertThat(server.count()).isEqualTo(3);
+    }
+
+    @Test
     void theCacheIsBoundedInBytes() {
         CurfewClient api = client(
                 server(request -> request.reply(

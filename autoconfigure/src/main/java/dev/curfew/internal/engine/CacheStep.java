@@ -3,6 +3,9 @@ package dev.curfew.internal.engine;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.curfew.CallTimeoutException;
+import dev.curfew.CallTimeoutException.Limit;
+import dev.curfew.CurfewException;
 import dev.curfew.NetworkException;
 import dev.curfew.RawResponse;
 import dev.curfew.Registration;
@@ -41,6 +44,9 @@ public final class CacheStep implements Step {
 
     private static final Set<String> FOR_THE_CACHE =
             Set.of("cache-control", "pragma", "if-none-match", "if-modified-since");
+
+    /** These find the server silent, and leave the attempt time to take a stale response in its place. */
+    private static final Set<Limit> LIMITS_OF_SILENCE = Set.of(Limit.CONNECT, Limit.SOCKET);
 
     private final CacheShelves shelves;
     private final CacheRules rules;
@@ -164,7 +170,10 @@ public final class CacheStep implements Step {
         RawResponse answer;
         try {
             answer = next.proceed(CacheRequests.fromCache(asked, original), scope);
-        } catch (NetworkException e) {
+        } catch (NetworkException | CallTimeoutException e) {
+            if (e instanceof CallTimeoutException timeout && !LIMITS_OF_SILENCE.contains(timeout.limit())) {
+                throw e;
+            }
             lookup.failure = e;
             throw new IOException(e); // the only kind of failure that stale-if-error applies to
         }
@@ -185,6 +194,6 @@ public final class CacheStep implements Step {
         boolean forbidsStoring;
 
         @Nullable
-        NetworkException failure;
+        CurfewException failure;
     }
 }
