@@ -6,7 +6,6 @@ import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.CallTimeoutException.Limit;
-import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.BufferedReader;
 import java.io.InputStreamReader;
@@ -19,31 +18,9 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** When {@code stale-if-error} lets a kept response stand in for a server that has gone silent or fails. */
-class CacheStandInTest extends Rig {
+class CacheStandInTest extends KeptResponseRig {
 
-    private static final String STANDS_IN = "Cache-Control: max-age=0, stale-if-error=600";
-
-    private Server server;
-
-    /** A client that has "old" in its cache. Every later request goes to {@code later}. */
-    private CurfewClient keeping(String control, Server.Handler later, String... settings) {
-        server = server(request -> {
-            if (request.number() == 1) {
-                request.reply(200, "old", "ETag: \"v1\"", control);
-            } else {
-                later.handle(request);
-            }
-        });
-        properties("curfew.defaults.cache.enabled=true");
-        return filled(client(server, settings));
-    }
-
-    private static CurfewClient filled(CurfewClient api) {
-        assertThat(api.get("/").fetch(String.class)).isEqualTo("old");
-        return api;
-    }
-
-    private static Call within(Limit limit, CurfewClient api) {
+    private Call within(Limit limit) {
         return api.derive(overrides -> {
                     switch (limit) {
                         case CONNECT -> overrides.connectTimeout(ofMillis(300));
@@ -64,8 +41,8 @@ class CacheStandInTest extends Rig {
 
     @Test
     void forASocketTimeout() {
-        CurfewClient api = keeping(STANDS_IN, request -> request.hang());
-        assertStandsIn(within(Limit.SOCKET, api));
+        keep(STANDS_IN, request -> request.hang());
+        assertStandsIn(within(Limit.SOCKET));
         assertAllGivenBack(api);
     }
 
@@ -83,9 +60,9 @@ class CacheStandInTest extends Rig {
             String answer = "HTTP/1.1 200 OK\r\nETag: \"v1\"\r\nConnection: close\r\nContent-Length: 3\r\n" + STANDS_IN;
             socket.getOutputStream().write((answer + "\r\n\r\nold").getBytes(ISO_8859_1));
         });
-        CurfewClient api = filled(client(once, "cache.enabled=true", "ssl.bundle=test"));
+        keepFrom(once, "ssl.bundle=test");
         try {
-            assertStandsIn(within(Limit.CONNECT, api));
+            assertStandsIn(within(Limit.CONNECT));
             assertAllGivenBack(api);
         } finally {
             done.countDown();
@@ -95,29 +72,28 @@ class CacheStandInTest extends Rig {
     @ParameterizedTest
     @ValueSource(strings = {"Cache-Control: max-age=0", "Cache-Control: no-cache", STANDS_IN + ", must-revalidate"})
     void notWithoutTheServersLeave(String control) {
-        CurfewClient api = keeping(control, request -> request.hang());
-        assertThat(timeoutOf(within(Limit.SOCKET, api)).limit()).isEqualTo(Limit.SOCKET);
+        keep(control, request -> request.hang());
+        assertThat(timeoutOf(within(Limit.SOCKET)).limit()).isEqualTo(Limit.SOCKET);
     }
 
     @ParameterizedTest
     @EnumSource(names = {"CALL", "ATTEMPT"})
     void notForALimitThatEndsTheWholeTry(Limit limit) {
-        CurfewClient api = keeping(STANDS_IN, request -> request.hang());
-        assertThat(timeoutOf(within(limit, api)).limit()).isEqualTo(limit);
+        keep(STANDS_IN, request -> request.hang());
+        assertThat(timeoutOf(within(limit)).limit()).isEqualTo(limit);
     }
 
     @ParameterizedTest
     @ValueSource(ints = {500, 502, 503, 504})
     void beforeAnyRetry(int status) {
-        assertStandsIn(keeping(STANDS_IN, request -> request.reply(status, ""))
-                .get("/")
-                .retries(2));
+        keep(STANDS_IN, request -> request.reply(status, ""));
+        assertStandsIn(api.get("/").retries(2));
         assertThat(server.count()).isEqualTo(2);
     }
 
     @Test
     void withoutOpeningTheCircuit() {
-        CurfewClient api = keeping(STANDS_IN, request -> request.reset(), "circuit-breaker.minimum-number-of-calls=1");
+        keep(STANDS_IN, request -> request.reset(), "circuit-breaker.minimum-number-of-calls=1");
         for (int i = 0; i < 4; i++) {
             assertStandsIn(api.get("/"));
         }

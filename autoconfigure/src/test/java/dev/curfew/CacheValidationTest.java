@@ -3,7 +3,6 @@ package dev.curfew;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -12,29 +11,12 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What becomes of a kept response when the server is asked again, by the cache or by the caller. */
-class CacheValidationTest extends Rig {
+class CacheValidationTest extends KeptResponseRig {
 
     private static final String FRESH = "Cache-Control: max-age=600";
     private static final String STALE_FROM_A_FAST_CLOCK =
             "Cache-Control: max-age=0\r\nDate: Fri, 01 Jan 2100 00:00:00 GMT";
     private static final String EARLIER = "Thu, 01 Jan 2099 00:00:00 GMT";
-    private static final String STANDS_IN = "Cache-Control: max-age=0, stale-if-error=600";
-
-    private CurfewClient api;
-    private Server server;
-
-    /** Fills the cache with "old", tagged v1. Every later request goes to {@code later}. */
-    private void keep(String headers, Server.Handler later) {
-        server = server(request -> {
-            if (request.number() == 1) {
-                request.reply(200, "old", "ETag: \"v1\"", headers);
-            } else {
-                later.handle(request);
-            }
-        });
-        api = client(server, "cache.enabled=true", "cache.max-entry-size=1KB");
-        assertThat(call().fetch(String.class)).isEqualTo("old");
-    }
 
     private Call call() {
         return api.get("/").acceptStatus(status -> true);
@@ -157,7 +139,7 @@ class CacheValidationTest extends Rig {
     @ValueSource(ints = {408, 428, 429, 431, 500, 503})
     void aFailureFromASlowerClockIsNotAskedForAgain(int status) {
         keep(STALE_FROM_A_FAST_CLOCK, request -> request.reply(status, "busy", "Date: " + EARLIER));
-        Response<String> refusal = call().retries(0).acceptStatus(any -> true).send(String.class);
+        Response<String> refusal = call().retries(0).send(String.class);
         assertThat(List.of(refusal.status(), refusal.body(), server.count())).containsExactly(status, "busy", 2);
         assertThat(refusal.headers().get("Date")).containsExactly(EARLIER);
     }
