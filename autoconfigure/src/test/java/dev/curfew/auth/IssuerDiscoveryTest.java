@@ -52,6 +52,15 @@ class IssuerDiscoveryTest extends Rig {
     }
 
     @Test
+    void metadataThatDoesNotParseIsSaidToBeSo() {
+        Server issuer =
+                server(request -> request.reply(200, request.number() == 1 ? "{\"token_endpoint\":" : "<html>"));
+        assertThat(failureOf(issuer.url()))
+                .hasMessageContainingAll(
+                        OPENID + " with JSON that is malformed", RFC_8414 + " with HTML or XML instead of JSON");
+    }
+
+    @Test
     void aSecureIssuerCannotSendTheSecretToAPlainEndpoint() {
         Server plain = issuing();
         Server issuer = tlsServer(request -> request.json(naming(plain.url())));

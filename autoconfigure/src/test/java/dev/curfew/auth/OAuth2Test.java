@@ -121,7 +121,9 @@ class OAuth2Test extends Rig {
             value = {
                 "400 | {\"error\":\"invalid_client\",\"error_description\":\"hunter2 is wrong\"} | invalid_client: *** is wrong",
                 "200 | {\"error\":\"denied\"} | 200 (denied)",
-                "200 | {\"access_token\":\"hunter2 | no access_token",
+                "200 | {\"access_token\":\"hunter2 | answered 200 with JSON that is malformed or cut short",
+                "200 | <html>hunter2</html> | answered 200 with HTML or XML instead of JSON",
+                "200 | {\"token\":\"hunter2\"} | answered 200 with no access_token",
                 "200 | {\"access_token\":\"hunter2\\nx\"} | an access_token that no header can carry",
                 "403 | {\"access_token\":\"hunter2\"} | answered 403",
                 "502 | <html>hunter2</html> | answered 502",

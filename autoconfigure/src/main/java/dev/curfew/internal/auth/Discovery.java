@@ -40,13 +40,21 @@ final class Discovery {
             if (endpoint != null) {
                 return checked(endpoint);
             }
-            URI target = reply.redirect();
-            answers.add(reply.status() + " at " + Urls.mask(reply.uri().getRawPath())
-                    + (target == null ? "" : " with a redirect to " + Urls.mask(target)));
+            answers.add(describe(reply));
             advice = reply.advice();
         }
         throw failure("gave no metadata that names a token_endpoint (it answered " + answers + ")"
                 + (advice.isEmpty() ? MEND : advice));
+    }
+
+    private static String describe(TokenReply reply) {
+        String answer = reply.status() + " at " + Urls.mask(reply.uri().getRawPath());
+        URI target = reply.redirect();
+        if (target != null) {
+            return answer + " with a redirect to " + Urls.mask(target);
+        }
+        // An error's status says all, whatever page comes with it.
+        return reply.status() / 100 == 2 && reply.flaw() != null ? answer + " with " + reply.flaw() : answer;
     }
 
     /** The metadata says where the secret goes, so only the issuer's own origin may supply it. */

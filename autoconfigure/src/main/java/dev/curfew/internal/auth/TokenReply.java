@@ -33,25 +33,33 @@ final class TokenReply {
     private final @Nullable URI redirect;
     private final String advice;
     private final Map<String, String> fields = new HashMap<>();
+    private final @Nullable String flaw;
 
     TokenReply(Response<byte[]> response) {
         this.status = response.status();
         this.uri = response.uri();
         this.redirect = redirect(response);
         this.advice = Challenges.advice(status, response.headers());
-        String text = Text.decodeLeniently(requireNonNullElse(response.body(), new byte[0]), response.headers())
-                .strip();
+        this.flaw = read(Text.decodeLeniently(requireNonNullElse(response.body(), new byte[0]), response.headers())
+                .strip());
+    }
+
+    /** Fills the fields, or returns why it cannot. */
+    private @Nullable String read(String text) {
+        if (text.startsWith("<")) {
+            return "HTML or XML instead of JSON";
+        } else if (!text.startsWith("{")) {
+            Urls.decodePairs(text).forEach(pair -> put(pair.getKey(), pair.getValue()));
+            return null;
+        }
         try {
-            if (text.startsWith("{")) {
-                JsonMapper.shared()
-                        .readTree(text)
-                        .forEachEntry((name, value) ->
-                                put(name, value.isValueNode() && !value.isNull() ? value.asString() : ""));
-            } else if (!text.startsWith("<")) {
-                Urls.decodePairs(text).forEach(pair -> put(pair.getKey(), pair.getValue()));
-            }
+            JsonMapper.shared()
+                    .readTree(text)
+                    .forEachEntry(
+                            (name, value) -> put(name, value.isValueNode() && !value.isNull() ? value.asString() : ""));
+            return null;
         } catch (JacksonException e) {
-            // It has no fields, then. The parser's message could quote a token.
+            return "JSON that is malformed or cut short"; // the parser's message could quote a token
         }
     }
 
@@ -81,6 +89,12 @@ final class TokenReply {
     @Nullable
     URI redirect() {
         return redirect;
+    }
+
+    /** What the body was, if no fields could be read from it. */
+    @Nullable
+    String flaw() {
+        return flaw;
     }
 
     /** See {@link Challenges#advice}. */
@@ -118,9 +132,10 @@ final class TokenReply {
         String reason = Stream.of(get("error"), get("error_description"))
                 .filter(Objects::nonNull)
                 .collect(Collectors.joining(": "));
-        throw new TokenFailure(
-                answered + (reason.isEmpty() ? " with no access_token" : " (" + quote(reason, secrets) + ")") + remedy,
-                null);
+        String said = reason.isEmpty()
+                ? " with " + requireNonNullElse(flaw, "no access_token")
+                : " (" + quote(reason, secrets) + ")";
+        throw new TokenFailure(answered + said + remedy, null);
     }
 
     private static String quote(String said, List<String> secrets) {
