@@ -12,7 +12,6 @@ import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.http.ContentEncoding;
 import dev.curfew.internal.http.Streams;
 import dev.curfew.internal.http.Text;
-import dev.curfew.internal.settings.EnvelopeSettings;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -36,9 +35,9 @@ public final class Decoder {
             MultiValueMap.fromSingleValue(Map.of(HttpHeaders.CONTENT_TYPE, MediaType.APPLICATION_JSON_VALUE)));
 
     private final Converters converters;
-    private final EnvelopeSettings envelopes;
+    private final Envelopes envelopes;
 
-    public Decoder(Converters converters, EnvelopeSettings envelopes) {
+    public Decoder(Converters converters, Envelopes envelopes) {
         this.converters = converters;
         this.envelopes = envelopes;
     }
@@ -61,15 +60,15 @@ public final class Decoder {
         if (!unwrap || body.length == 0) {
             return bind(body, response.headers(), type, shaped, scope::info);
         }
-        Envelope envelope = Envelope.of(shaped, envelopes);
+        Envelope envelope = envelopes.of(shaped);
         String code = envelope.code();
         if (code == null) {
-            throw invalid(
-                    scope.info(),
-                    "its body has no envelope code at " + envelopes.code()
-                            + ". Check envelope.code, or use skipEnvelope().",
-                    null,
-                    shaped);
+            String problem = envelope.parseFailure() == null
+                    ? "its body has no envelope code at " + envelope.settings().code()
+                            + ". Check envelope.code, or use skipEnvelope()."
+                    : itsBody(shaped.headers())
+                            + " does not parse as a JSON envelope. See the cause and bodyAsString(), or use skipEnvelope().";
+            throw invalid(scope.info(), problem, envelope.parseFailure(), shaped);
         }
         if (!envelope.isSuccess()) {
             throw new EnvelopeException(scope.info(), code, envelope.message(), shaped, binder(shaped, scope.info()));
@@ -103,10 +102,14 @@ public final class Decoder {
         } catch (IOException | RuntimeException e) { // converters do not wrap all that their parsers throw
             String problem = type == String.class
                     ? "its body is not text in its charset. Fetch it as byte[]."
-                    : "its body (" + requireNonNullElse(headers.getFirst(HttpHeaders.CONTENT_TYPE), "no content type")
-                            + ") does not convert to " + type.getTypeName() + ". See the cause, and bodyAsString().";
+                    : itsBody(headers) + " does not convert to " + type.getTypeName()
+                            + ". See the cause, and bodyAsString().";
             throw invalid(call.get(), problem, e, response);
         }
+    }
+
+    private static String itsBody(HttpHeaders headers) {
+        return "its body (" + requireNonNullElse(headers.getFirst(HttpHeaders.CONTENT_TYPE), "no content type") + ")";
     }
 
     private InvalidResponseException invalid(

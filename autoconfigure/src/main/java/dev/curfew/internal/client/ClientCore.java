@@ -9,6 +9,7 @@ import dev.curfew.Registration;
 import dev.curfew.internal.body.Converters;
 import dev.curfew.internal.body.Decoder;
 import dev.curfew.internal.body.Encoder;
+import dev.curfew.internal.body.Envelopes;
 import dev.curfew.internal.body.Flattener;
 import dev.curfew.internal.body.Pairs;
 import dev.curfew.internal.engine.Engine;
@@ -39,6 +40,7 @@ final class ClientCore {
     final InFlight inFlight = new InFlight();
 
     private final boolean internal;
+    private final Envelopes envelopes;
     private final DefaultClient client;
     private final AtomicReference<@Nullable Parts> parts = new AtomicReference<>();
     private final List<InterceptorStep> added = new ArrayList<>(); // guarded by this, as are changes to ready
@@ -58,7 +60,8 @@ final class ClientCore {
         this.flattener = new Flattener(converters::mapper);
         this.pairs = new Pairs(settings.params(), shared.late(settings.params().serializer(), ParamsSerializer.class));
         this.encoder = new Encoder(converters, flattener, pairs);
-        this.decoder = new Decoder(converters, settings.envelope());
+        this.envelopes = new Envelopes(converters::mapper, settings.envelope());
+        this.decoder = new Decoder(converters, envelopes);
         this.client = new DefaultClient(this, Defaults.of(settings), null);
     }
 
@@ -93,7 +96,7 @@ final class ClientCore {
     Parts parts() {
         if (parts.get() == null) {
             // No lock, since this asks for beans. A thread that loses to another, or to a removal, closes what it made.
-            Parts made = new Parts(spec, shared, internal, inFlight::size);
+            Parts made = new Parts(spec, shared, internal, inFlight::size, envelopes);
             if (parts.compareAndSet(null, made) && !inFlight.drained().isDone()) {
                 made.meters.watch(this::stats);
             } else {

@@ -1,7 +1,6 @@
 package dev.curfew.internal.client;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.curfew.HostResolver;
 import dev.curfew.RawResponse;
@@ -12,7 +11,7 @@ import dev.curfew.internal.auth.StaticAuthStep;
 import dev.curfew.internal.auth.TokenKeeper;
 import dev.curfew.internal.auth.TokenStep;
 import dev.curfew.internal.auth.UnlessFetching;
-import dev.curfew.internal.body.Envelope;
+import dev.curfew.internal.body.Envelopes;
 import dev.curfew.internal.call.Bodies;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
@@ -73,7 +72,7 @@ final class Parts {
     private final Keepers.@Nullable Share tokens;
     private final Set<Engine> open;
 
-    Parts(ClientSpec spec, Shared shared, boolean internal, IntSupplier inFlight) {
+    Parts(ClientSpec spec, Shared shared, boolean internal, IntSupplier inFlight, Envelopes envelopes) {
         Application application = shared.application();
         String name = spec.name();
         settings = spec.settings();
@@ -109,7 +108,7 @@ final class Parts {
         cache = settings.cache().enabled() ? new CacheStep(settings.cache(), incidental, engine) : null;
         auth = tokens == null
                 ? StaticAuthStep.of(settings.auth())
-                : new TokenStep(tokens.keeper(), settings.auth(), rejection(settings, shared));
+                : new TokenStep(tokens.keeper(), settings.auth(), rejection(settings, shared, envelopes));
         coalescing = settings.coalesce() ? new CoalesceStep(incidental, this::identity, observations) : null;
     }
 
@@ -140,7 +139,8 @@ final class Parts {
 
     /** What says that a token was rejected. */
     @SuppressWarnings("unchecked") // a class literal has no type argument
-    private static BiPredicate<RawResponse, Scope> rejection(ClientSettings settings, Shared shared) {
+    private static BiPredicate<RawResponse, Scope> rejection(
+            ClientSettings settings, Shared shared, Envelopes envelopes) {
         AuthSettings.Refresh refresh = settings.auth().refresh();
         Supplier<?> predicate = shared.late(refresh.predicate(), Predicate.class);
         if (predicate != null) {
@@ -152,11 +152,10 @@ final class Parts {
         return (response, scope) -> Arrays.binarySearch(statuses, response.status()) >= 0
                 || (readsEnvelope
                         && Bodies.isWanted(response, scope)
-                        && refresh.envelopeCodes()
-                                .contains(requireNonNullElse(
-                                        Envelope.of(response, settings.envelope())
-                                                .code(),
-                                        "")));
+                        && envelopes
+                                .codeOf(response)
+                                .filter(refresh.envelopeCodes()::contains)
+                                .isPresent());
     }
 
     private Object identity() {
