@@ -3,6 +3,7 @@ package dev.curfew.auth;
 import static dev.curfew.support.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.curfew.BodyTransformer;
 import dev.curfew.Call;
 import dev.curfew.CurfewClient;
 import dev.curfew.RawResponse;
@@ -13,12 +14,15 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.http.HttpHeaders;
 
 class TokenRejectionTest extends SourceRig {
 
@@ -166,5 +170,22 @@ class TokenRejectionTest extends SourceRig {
                 server(request -> request.json(request.number() == 1 ? "{\"code\":4010}" : "{}")),
                 "auth.refresh.envelope-codes=4010");
         assertThat(api.post("/").send().attempts()).isEqualTo(2);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"envelope-codes=4010, 1", "predicate=expired, 2"})
+    void aRejectionIsLookedForBeforeAnyTransformer(String setting, int attempts) {
+        bean("expired", Predicate.class, (Predicate<RawResponse>)
+                response -> response.bodyAsString().contains("4010"));
+        bean("unpadding", BodyTransformer.class, new BodyTransformer() {
+            @Override
+            public byte[] beforeBind(byte[] body, HttpHeaders headers) {
+                return Arrays.copyOfRange(body, 1, body.length);
+            }
+        });
+        CurfewClient api = client(
+                server(request -> request.json(request.number() == 1 ? "#{\"code\":4010}" : "#{}")),
+                "auth.refresh." + setting);
+        assertThat(api.get("/").send(Object.class).attempts()).isEqualTo(attempts);
     }
 }
