@@ -83,6 +83,28 @@ class ProxiesTest extends Rig {
     }
 
     @Test
+    void aProxyThatDropsAPlainRequestIsNamed() {
+        Server proxy = server(request -> request.socket().close());
+        CurfewClient api =
+                client("http://plain.test", "proxy.url=" + proxy.url().replace("//", "//u:hunter2@"));
+        assertThat(failure(NetworkException.class, api.get("/")))
+                .hasMessageContaining("went to the proxy " + proxy.url() + ". Check that it speaks HTTP")
+                .hasMessageNotContaining("hunter2");
+    }
+
+    @Test
+    void aProxyIsNotSuspectedOfWhatHappensInItsTunnel() {
+        Server secure = tlsServer(request -> request.socket().close());
+        CurfewClient api = client(
+                "https://secure.test:" + secure.port(),
+                "proxy.url=" + server(Relay::http).url(),
+                "ssl.bundle=test");
+        assertThat(failure(NetworkException.class, api.get("/")))
+                .hasMessageContaining("no usable answer")
+                .hasMessageNotContaining("proxy");
+    }
+
+    @Test
     void aSocksProxyGetsTheCredentialsAndTheName() {
         List<String> seen = new CopyOnWriteArrayList<>();
         Server proxy = listen(false).serveRaw(socket -> Relay.socks(socket, seen));

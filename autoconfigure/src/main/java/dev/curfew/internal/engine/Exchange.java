@@ -119,7 +119,11 @@ final class Exchange extends HttpClientContext {
 
     /** What the application should look at, after a failure. */
     String advice() {
-        return advice;
+        // The URL names only the server, which may never have seen the request.
+        boolean forwarded = proxy != null && proxy.forwards(target);
+        return forwarded && advice.isEmpty() && scope.phase() == Phase.WAITING
+                ? "The request went to the proxy " + proxy + ". Check that it speaks HTTP, and not SOCKS or TLS."
+                : advice;
     }
 
     RawResponse run(CloseableHttpClient client) throws IOException {
