@@ -40,8 +40,13 @@ final class Beans {
                 .get()
                 .rebuild()
                 .addModule(Embedders.module(files))
-                .disable(DateTimeFeature.WRITE_DATES_AS_TIMESTAMPS, DateTimeFeature.WRITE_DURATIONS_AS_TIMESTAMPS)
-                .disable(SerializationFeature.WRAP_ROOT_VALUE)
+                // These are for whoever reads the application's JSON, and would make wrong parameters.
+                .deactivateDefaultTyping()
+                .disable(
+                        DateTimeFeature.WRITE_DATES_AS_TIMESTAMPS,
+                        DateTimeFeature.WRITE_DURATIONS_AS_TIMESTAMPS,
+                        DateTimeFeature.WRITE_DATES_WITH_ZONE_ID)
+                .disable(SerializationFeature.WRAP_ROOT_VALUE, SerializationFeature.WRITE_CHAR_ARRAYS_AS_JSON_ARRAYS)
                 .build());
     }
 
