@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.annotation.JsonFormat;
 import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.annotation.JsonTypeName;
 import dev.curfew.support.Rig;
@@ -82,6 +83,24 @@ class ParameterMapperTest extends Rig {
         CurfewClient api = client(server);
         api.post("/").query(DUNE).body(DUNE).send();
         assertThat(server.last().text()).contains(Book.class.getName());
+    }
+
+    record Attribute(
+            @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, include = JsonTypeInfo.As.EXTERNAL_PROPERTY, property = "kind")
+            @JsonSubTypes({
+                @JsonSubTypes.Type(value = Date.class, name = "date"),
+                @JsonSubTypes.Type(value = byte[].class, name = "file")
+            })
+            Object value) {}
+
+    @Test
+    void aDateOrAFileMayHaveADeclaredTypeNameToo() {
+        assertThat(queryOf(new Attribute(Date.from(Instant.EPOCH)))).isEqualTo("value=1970-01-01T00:00:00Z&kind=date");
+        client(server)
+                .post("/")
+                .multipart(new Attribute("Arrakis".getBytes(UTF_8)))
+                .send();
+        assertThat(server.last().text()).containsSubsequence("filename=", "Arrakis", "name=\"kind\"", "\r\nfile\r\n");
     }
 
     record Times(

@@ -15,6 +15,7 @@ import tools.jackson.databind.ext.javatime.ser.OffsetTimeSerializer;
 import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.ser.jdk.JavaUtilCalendarSerializer;
 import tools.jackson.databind.ser.jdk.JavaUtilDateSerializer;
+import tools.jackson.databind.ser.std.StdScalarSerializer;
 
 /** Has Jackson hand over a bean's files, and the values that it would write differently, for {@link Flattener}. */
 final class Embedders {
@@ -30,7 +31,13 @@ final class Embedders {
                 .addSerializer(OffsetTime.class, new UnlessFormatted(OffsetTimeSerializer.INSTANCE));
     }
 
-    private static class Embedder extends ValueSerializer<Object> {
+    /** A scalar to Jackson, which then knows where to put a type's name. */
+    private static class Embedder extends StdScalarSerializer<Object> {
+
+        Embedder() {
+            super(Object.class);
+        }
+
         @Override
         public void serialize(Object value, JsonGenerator generator, SerializationContext context) {
             generator.writeEmbeddedObject(value);
