@@ -11,6 +11,7 @@ import com.fasterxml.jackson.annotation.JsonTypeName;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.time.Instant;
+import java.time.OffsetDateTime;
 import java.time.ZonedDateTime;
 import java.util.Date;
 import java.util.List;
@@ -122,6 +123,15 @@ class ParameterMapperTest extends Rig {
     void aPropertysDateIsInTheApplicationsTimeZone() {
         properties("spring.jackson.time-zone=Asia/Tokyo");
         assertThat(queryOf(new Since(PARIS))).isEqualTo("since=2026-01-02T18:00:00+09:00");
+    }
+
+    record Span(OffsetDateTime from, Date to) {}
+
+    @Test
+    void soIsOneWithAnOffsetButNotAPlainDate() {
+        properties("spring.jackson.time-zone=Asia/Tokyo");
+        assertThat(queryOf(new Span(PARIS.toOffsetDateTime(), Date.from(PARIS.toInstant()))))
+                .isEqualTo("from=2026-01-02T18:00:00+09:00&to=2026-01-02T09:00:00Z");
     }
 
     record Login(Object password) {}
