@@ -4,6 +4,7 @@ import static dev.curfew.support.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.auth.TokenSource;
+import dev.curfew.support.Locales;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.time.Instant;
@@ -70,12 +71,14 @@ class ActuatorTest extends Rig {
                 .findFirst()
                 .orElseThrow();
         JsonNode api = JsonMapper.shared()
-                .valueToTree(all.invoke(new InvocationContext(SecurityContext.NONE, Map.of())))
+                .valueToTree(Locales.withDefault(
+                        Locales.ARABIC_DIGITS, () -> all.invoke(new InvocationContext(SecurityContext.NONE, Map.of()))))
                 .at("/clients/api");
         assertThat(api.toString())
                 .doesNotContain("MARKER")
                 .contains(
                         "\"call-timeout\":\"2000ms\"",
+                        "\"max-response-size\":\"33554432B\"",
                         "\"pool.max-connections\":200",
                         "\"params.arrays\":\"repeat\"",
                         "\"Accept-Language\":\"de\"",

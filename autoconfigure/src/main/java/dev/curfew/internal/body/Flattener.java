@@ -35,6 +35,7 @@ import org.springframework.core.io.Resource;
 import org.springframework.http.HttpEntity;
 import org.springframework.util.MultiValueMap;
 import org.springframework.util.ObjectUtils;
+import org.springframework.util.unit.DataSize;
 import org.springframework.web.multipart.MultipartFile;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -88,7 +89,7 @@ public final class Flattener {
         if (!isFile(value)) {
             Holders.refuse(value.getClass());
         }
-        String text = value.toString();
+        String text = printed(value);
         if (!(value instanceof Path || value instanceof File) && (isFile(value) || isDump(text, value.getClass()))) {
             throw new IllegalArgumentException("The type " + value.getClass().getName() + " has no text for a URL."
                     + " Pass one of its values, or give it a @JsonValue or a toString() of its own.");
@@ -97,13 +98,18 @@ public final class Flattener {
     }
 
     private static String opaqueText(Object value) {
-        String text = value.toString();
+        String text = printed(value);
         if (isDump(text, value.getClass())) {
             throw new IllegalArgumentException("The type " + value.getClass().getName()
                     + " has no properties and no text to send. Give it public getters, a @JsonValue or a toString()"
                     + " of its own.");
         }
         return text;
+    }
+
+    /** A size's own {@code toString()} has the digits of the JVM's locale. */
+    private static String printed(Object value) {
+        return value instanceof DataSize size ? size.toBytes() + "B" : value.toString();
     }
 
     /** What {@code Object}, a record, Lombok or Kotlin prints is for debugging, and would make a wrong URL. */

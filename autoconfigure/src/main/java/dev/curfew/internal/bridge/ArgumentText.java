@@ -24,6 +24,7 @@ final class ArgumentText extends DefaultFormattingConversionService {
 
     ArgumentText(Flattener flattener) {
         this.flattener = flattener;
+        UsFormats.addTo(this);
     }
 
     @Override

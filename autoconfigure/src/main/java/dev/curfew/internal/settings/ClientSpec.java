@@ -97,9 +97,12 @@ public final class ClientSpec {
         if (value instanceof Duration time) {
             return NANOSECONDS.toMillis(Durations.nanos(time)) + "ms";
         }
+        if (value instanceof DataSize size) {
+            return size.toBytes() + "B";
+        }
         if (key.endsWith("url") || key.endsWith("uri")) {
             return Urls.mask(value.toString().contains("://") ? value.toString() : "//" + value);
         }
-        return value instanceof Enum<?> ? Values.spell(value) : value instanceof DataSize ? value.toString() : value;
+        return value instanceof Enum<?> ? Values.spell(value) : value;
     }
 }
