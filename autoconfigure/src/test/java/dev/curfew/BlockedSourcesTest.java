@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.onThread;
@@ -41,7 +42,7 @@ class BlockedSourcesTest extends Rig {
 
     @BeforeEach
     void connectToASilentPeer() throws IOException {
-        InetAddress loopback = InetAddress.getLoopbackAddress();
+        InetAddress loopback = LOOPBACK;
         silent = closing(
                 new Socket(loopback, closing(new ServerSocket(0, 1, loopback)).getLocalPort()));
     }

@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -7,7 +8,6 @@ import dev.curfew.support.Certificates;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.security.GeneralSecurityException;
 import java.security.Key;
@@ -90,7 +90,7 @@ class ClientCertificateTest extends Rig {
     @ParameterizedTest
     @CsvSource({"51, decrypt_error, private key", "49, access_denied, host name"})
     void otherServersAlertsGetTheirAdvice(byte code, String alert, String advice) throws IOException {
-        ServerSocket listener = closing(new ServerSocket(0, 1, InetAddress.getLoopbackAddress()));
+        ServerSocket listener = closing(new ServerSocket(0, 1, LOOPBACK));
         listener.setSoTimeout(30_000);
         CompletableFuture<?> call = client("https://127.0.0.1:" + listener.getLocalPort())
                 .get("/")

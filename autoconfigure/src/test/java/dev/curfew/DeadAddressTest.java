@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -33,7 +34,7 @@ class DeadAddressTest extends Rig {
                 throw new TestAbortedException("This test needs more addresses on loopback", e);
             }
         }
-        addresses.add(InetAddress.getLoopbackAddress());
+        addresses.add(LOOPBACK);
         bean("resolver", HostResolver.class, host -> addresses);
         properties(
                 "curfew.defaults.ssl.bundle=test",

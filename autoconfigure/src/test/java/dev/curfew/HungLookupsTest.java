@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.failureOf;
@@ -11,7 +12,6 @@ import static org.mockito.Mockito.mock;
 
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
-import java.net.InetAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -38,7 +38,7 @@ class HungLookupsTest extends Rig {
     void namesThatHang() {
         bean("resolver", HostResolver.class, host -> {
             find(host);
-            return List.of(InetAddress.getLoopbackAddress());
+            return List.of(LOOPBACK);
         });
         LoadBalancerClient balancer = mock(LoadBalancerClient.class);
         given(balancer.choose(anyString())).willAnswer(asked -> {

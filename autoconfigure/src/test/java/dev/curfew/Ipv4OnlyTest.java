@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.support.Jvm;
@@ -25,7 +26,7 @@ class Ipv4OnlyTest extends Rig {
 
     private void call() throws Exception {
         InetAddress six = InetAddress.getAllByName("::1")[0];
-        InetAddress four = InetAddress.getLoopbackAddress();
+        InetAddress four = LOOPBACK;
         bean("resolver", HostResolver.class, host -> switch (host) {
             case "six-first.test" -> List.of(six, four);
             case "six-last.test" -> List.of(four, six);

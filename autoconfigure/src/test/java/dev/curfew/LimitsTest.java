@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.failureOf;
@@ -93,10 +94,7 @@ class LimitsTest extends Rig {
     @Test
     void theConnectTimeoutIsForEachAddress() throws IOException {
         Server server = okServer();
-        bean(
-                "resolver",
-                HostResolver.class,
-                host -> List.of(InetAddress.getAllByName("::1")[0], InetAddress.getLoopbackAddress()));
+        bean("resolver", HostResolver.class, host -> List.of(InetAddress.getAllByName("::1")[0], LOOPBACK));
         assertThat(client("http://two.test:" + server.port(), "connect-timeout=500ms")
                         .get("/")
                         .fetch(Book.class))
@@ -104,9 +102,7 @@ class LimitsTest extends Rig {
         Trap trap = closing(new Trap(Stall.CONNECT));
 
         setUp(application -> application.registerBean(
-                "resolver",
-                HostResolver.class,
-                () -> host -> Collections.nCopies(3, InetAddress.getLoopbackAddress())));
+                "resolver", HostResolver.class, () -> host -> Collections.nCopies(3, LOOPBACK)));
         assertThat(timeoutOf(client(trap.url().replace("127.0.0.1", "three.test"), "connect-timeout=200ms")
                                 .get("/"))
                         .timings()
@@ -162,7 +158,7 @@ class LimitsTest extends Rig {
             if (host.equals("bad.test")) {
                 awaitLatch(never);
             }
-            return List.of(InetAddress.getLoopbackAddress());
+            return List.of(LOOPBACK);
         });
         Server server = okServer();
         CurfewClient api = client("");

@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static dev.curfew.support.Waits.inParallel;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -14,7 +15,6 @@ import dev.curfew.support.Zeros;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Arrays;
 import java.util.Random;
@@ -122,8 +122,7 @@ class ReadAheadTest extends Rig {
         Server server = listen(false).serveRaw(socket -> new Zeros(64 << 20).writeTo(socket.getOutputStream()));
         Workers workers = closing(new Workers(1, getClass().getClassLoader()));
         for (int i = 0; i < READERS; i++) {
-            try (Wire wire =
-                    new Wire(new InetSocketAddress(InetAddress.getLoopbackAddress(), server.port()), workers)) {
+            try (Wire wire = new Wire(new InetSocketAddress(LOOPBACK, server.port()), workers)) {
                 wire.connect();
                 while (!wire.hasUnread()) {
                     assertThat(wire.getInputStream().read(new byte[512]))

@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static dev.curfew.support.Waits.awaitLatch;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -8,7 +9,6 @@ import dev.curfew.support.Conversation;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.List;
@@ -71,7 +71,7 @@ class RedirectedFailuresTest extends Rig {
             if (!host.equals("127.0.0.1")) {
                 throw new UnknownHostException(host);
             }
-            return List.of(InetAddress.getLoopbackAddress());
+            return List.of(LOOPBACK);
         });
         for (String target : List.of(refusingUrl(), "http://inner.test")) {
             Server server = server(request -> request.reply(302, "", "Location: " + target + "/"));

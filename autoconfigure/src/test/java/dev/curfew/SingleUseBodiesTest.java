@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
@@ -12,7 +13,6 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.List;
 import java.util.Map;
@@ -66,10 +66,7 @@ class SingleUseBodiesTest extends Rig {
 
     private CurfewClient failingOnceBeforeSending(Server server) {
         AtomicBoolean known = new AtomicBoolean();
-        bean(
-                "resolver",
-                HostResolver.class,
-                host -> known.getAndSet(true) ? List.of(InetAddress.getLoopbackAddress()) : List.of());
+        bean("resolver", HostResolver.class, host -> known.getAndSet(true) ? List.of(LOOPBACK) : List.of());
         return client("http://api.test:" + server.port(), "retry.max-retries=1", "retry.backoff=1ms");
     }
 

@@ -1,11 +1,11 @@
 package dev.curfew;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
 import dev.curfew.support.Rig;
-import java.net.InetAddress;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.util.List;
@@ -70,7 +70,7 @@ class ThreadsTest extends Rig {
 
     @Test
     void aLookUp() {
-        bean("resolver", HostResolver.class, host -> looking(List.of(InetAddress.getLoopbackAddress())));
+        bean("resolver", HostResolver.class, host -> looking(List.of(LOOPBACK)));
         client("http://named.test:" + okServer().port()).get("/").send();
         assertItWasTheApplications();
     }

@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static dev.curfew.support.Waits.inParallel;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
@@ -10,7 +11,6 @@ import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.Closeable;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Arrays;
 import java.util.Random;
@@ -116,7 +116,7 @@ class WriteBehindTest extends Rig {
         Server server = listen(false).serveRaw(socket -> socket.getInputStream().read());
         Workers workers = closing(new Workers(1, getClass().getClassLoader()));
         for (int i = 0; i < WRITERS; i++) {
-            Wire wire = new Wire(new InetSocketAddress(InetAddress.getLoopbackAddress(), server.port()), workers);
+            Wire wire = new Wire(new InetSocketAddress(LOOPBACK, server.port()), workers);
             wire.connect();
             Closeable gathering = wire.gatherWrites();
             wire.reset();

@@ -1,5 +1,6 @@
 package dev.curfew.bench;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.curfew.support.Rig.Book;
@@ -112,9 +113,7 @@ final class Engines {
                 .proxy(
                         setup.proxyPort() == null
                                 ? Proxy.NO_PROXY
-                                : new Proxy(
-                                        Proxy.Type.HTTP,
-                                        new InetSocketAddress(InetAddress.getLoopbackAddress(), setup.proxyPort())));
+                                : new Proxy(Proxy.Type.HTTP, new InetSocketAddress(LOOPBACK, setup.proxyPort())));
         return (setup.limit() == null
                         ? builder
                         : builder.callTimeout(setup.limit()).dns(setup.resolver()::resolve))

@@ -1,5 +1,6 @@
 package dev.curfew.bench;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static dev.curfew.support.Waits.onThread;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
@@ -9,7 +10,6 @@ import dev.curfew.Calls;
 import dev.curfew.internal.http.Streams;
 import dev.curfew.support.Jvm;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.util.ArrayDeque;
@@ -48,7 +48,7 @@ public final class Lateness {
     /** The p99 of each round in a new JVM. */
     @SuppressWarnings("FutureReturnValueIgnored") // accepting ends when the listener closes
     private static List<Long> fork(Waiter.Kind kind) throws Exception {
-        try (ServerSocket silent = new ServerSocket(0, 4096, InetAddress.getLoopbackAddress())) {
+        try (ServerSocket silent = new ServerSocket(0, 4096, LOOPBACK)) {
             onThread(() -> hold(silent));
             return Jvm.run(Lateness.class, List.of(), kind.name(), "" + silent.getLocalPort())
                     .lines()

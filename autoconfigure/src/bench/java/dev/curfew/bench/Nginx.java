@@ -1,12 +1,12 @@
 package dev.curfew.bench;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.curfew.support.Certificates;
 import dev.curfew.support.Ports;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
 import java.nio.file.Files;
@@ -64,7 +64,7 @@ final class Nginx implements AutoCloseable {
 
     /** Whether a POST that lacks its last byte goes unanswered. */
     boolean waitsForBodies() throws IOException {
-        try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
+        try (Socket socket = new Socket(LOOPBACK, port)) {
             socket.getOutputStream()
                     .write("POST /books HTTP/1.1\r\nHost: a\r\nContent-Length: 2\r\n\r\n[".getBytes(US_ASCII));
             socket.setSoTimeout(300);

@@ -1,5 +1,6 @@
 package dev.curfew.bench;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.curfew.CallTimeoutException;
@@ -11,7 +12,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.io.UncheckedIOException;
-import java.net.InetAddress;
 import java.net.Proxy;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
@@ -129,7 +129,7 @@ interface Waiter {
 
     /** The floor for a blocking caller: the kernel wakes it, and there is no client to unwind. */
     private static long read(int port, long due) {
-        try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
+        try (Socket socket = new Socket(LOOPBACK, port)) {
             Throwable failure = catchThrowable(() -> {
                 InputStream in = socket.getInputStream();
                 socket.setSoTimeout((int) ((due - System.nanoTime()) / 1_000_000) + 1);

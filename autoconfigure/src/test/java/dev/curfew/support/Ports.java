@@ -6,13 +6,18 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** Loopback ports for servers that run in a process of their own. */
+/** Where test servers listen, and ports for those that run in a process of their own. */
 public final class Ports {
+
+    /** The address in the tests' URLs. The JDK's own loopback address is ::1 where IPv6 is preferred. */
+    @SuppressWarnings("AddressSelection") // A literal has one address.
+    public static final InetAddress LOOPBACK = new InetSocketAddress("127.0.0.1", 0).getAddress();
 
     // Below the ports that a system hands out by itself, which any socket could take before the server has started.
     private static final int FIRST = 10_000;
@@ -25,7 +30,7 @@ public final class Ports {
     public static int free() throws IOException {
         for (int tries = 1; ; tries++) {
             int port = FIRST + next.getAndIncrement() % COUNT;
-            try (ServerSocket free = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
+            try (ServerSocket free = new ServerSocket(port, 1, LOOPBACK)) {
                 return free.getLocalPort();
             } catch (BindException taken) {
                 if (tries == COUNT) {
@@ -36,7 +41,7 @@ public final class Ports {
     }
 
     public static void awaitListening(int port) {
-        eventually(() -> assertThatCode(() -> new Socket(InetAddress.getLoopbackAddress(), port).close())
-                .doesNotThrowAnyException());
+        eventually(
+                () -> assertThatCode(() -> new Socket(LOOPBACK, port).close()).doesNotThrowAnyException());
     }
 }

@@ -1,11 +1,11 @@
 package dev.curfew.support;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static dev.curfew.support.Waits.onThread;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.DataInputStream;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.Socket;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -48,7 +48,7 @@ public final class Relay {
     }
 
     private static void splice(Socket client, int port) throws IOException {
-        try (Socket target = new Socket(InetAddress.getLoopbackAddress(), port)) {
+        try (Socket target = new Socket(LOOPBACK, port)) {
             CompletableFuture.anyOf(
                             onThread(() -> target.getInputStream().transferTo(client.getOutputStream())),
                             onThread(() -> client.getInputStream().transferTo(target.getOutputStream())))

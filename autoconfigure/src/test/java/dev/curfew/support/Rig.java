@@ -1,5 +1,6 @@
 package dev.curfew.support;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static dev.curfew.support.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -14,7 +15,6 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -103,13 +103,13 @@ public abstract class Rig {
     /** A URL on loopback that refuses connections, because its port is held and does not listen. */
     protected String refusingUrl() throws IOException {
         Socket holder = closing(new Socket());
-        holder.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+        holder.bind(new InetSocketAddress(LOOPBACK, 0));
         return "http://127.0.0.1:" + holder.getLocalPort();
     }
 
     /** Makes every host name mean loopback, so that no test looks one up. */
     protected void resolveAllToLoopback() {
-        bean("resolver", HostResolver.class, host -> List.of(InetAddress.getLoopbackAddress()));
+        bean("resolver", HostResolver.class, host -> List.of(LOOPBACK));
     }
 
     protected <T> void bean(String name, Class<T> type, T bean) {

@@ -1,11 +1,11 @@
 package dev.curfew.support;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static dev.curfew.support.Waits.onThread;
 
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -38,7 +38,7 @@ public final class Server implements AutoCloseable {
 
     public Server(ServerSocket listener) throws IOException {
         this.listener = listener;
-        listener.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 4096);
+        listener.bind(new InetSocketAddress(LOOPBACK, 0), 4096);
     }
 
     public Server serve(Handler handler) {

@@ -1,5 +1,6 @@
 package dev.curfew.support;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.onThread;
 import static dev.curfew.support.Waits.pause;
@@ -52,7 +53,7 @@ public final class Trap implements AutoCloseable {
 
     /** The kernel ignores connections to a listener whose queue is full. */
     private void fillBacklog() throws IOException {
-        ServerSocket deaf = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
+        ServerSocket deaf = new ServerSocket(0, 1, LOOPBACK);
         sockets.add(deaf);
         port = deaf.getLocalPort();
         try {
@@ -122,7 +123,7 @@ public final class Trap implements AutoCloseable {
             reached.countDown();
             onThread(() -> released.await(10, SECONDS)).join();
         }
-        return Collections.nCopies(stall == Stall.CONNECT_TO_THREE_ADDRESSES ? 3 : 1, InetAddress.getLoopbackAddress());
+        return Collections.nCopies(stall == Stall.CONNECT_TO_THREE_ADDRESSES ? 3 : 1, LOOPBACK);
     }
 
     public Server server() {

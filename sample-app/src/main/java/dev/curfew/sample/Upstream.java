@@ -7,7 +7,6 @@ import com.sun.net.httpserver.HttpServer;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Map;
@@ -32,9 +31,10 @@ final class Upstream implements ApplicationContextInitializer<GenericApplication
     private final HttpServer server;
     private volatile String token = "";
 
+    @SuppressWarnings("AddressSelection") // A literal has one address.
     Upstream() {
         try {
-            server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 512);
+            server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 512);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

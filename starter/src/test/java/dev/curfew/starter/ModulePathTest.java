@@ -7,7 +7,6 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import com.sun.net.httpserver.HttpServer;
 import dev.curfew.CurfewClient;
 import java.io.File;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -49,6 +48,7 @@ class ModulePathTest {
             """;
 
     @Test
+    @SuppressWarnings("AddressSelection") // A literal has one address.
     void aModuleCallsOut(@TempDir Path directory) throws Exception {
         assumeTrue(
                 CurfewClient.class
@@ -71,7 +71,7 @@ class ModulePathTest {
         assertThat(ToolProvider.getSystemJavaCompiler().run(null, null, null, compile))
                 .isZero();
 
-        HttpServer echo = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+        HttpServer echo = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
         echo.createContext("/", exchange -> {
             try (exchange) {
                 exchange.sendResponseHeaders(200, 0);

@@ -9,7 +9,6 @@ import com.sun.net.httpserver.HttpServer;
 import dev.curfew.CurfewClient;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.stream.Stream;
@@ -44,8 +43,9 @@ class StarterAloneTest {
     record Shop(CurfewClient catalog, Books books) {}
 
     @BeforeEach
+    @SuppressWarnings("AddressSelection") // A literal has one address.
     void serve() throws IOException {
-        server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+        server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
         server.createContext("/token", exchange -> reply(exchange, 200, "{\"access_token\":\"t\"}"));
         server.createContext(
                 "/books",

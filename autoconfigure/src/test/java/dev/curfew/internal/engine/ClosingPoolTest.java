@@ -1,5 +1,6 @@
 package dev.curfew.internal.engine;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static dev.curfew.support.Waits.awaitLatch;
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.onThread;
@@ -13,7 +14,6 @@ import dev.curfew.internal.settings.PoolSettings;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -45,7 +45,7 @@ class ClosingPoolTest extends Rig {
                 SocketConfig config,
                 HttpContext context)
                 throws IOException {
-            Wire wire = new Wire(new InetSocketAddress(InetAddress.getLoopbackAddress(), server.port()), workers);
+            Wire wire = new Wire(new InetSocketAddress(LOOPBACK, server.port()), workers);
             ((Connection) connection).attach(wire);
             wire.connect();
         }
