@@ -1,5 +1,6 @@
 package dev.curfew.internal.body;
 
+import static dev.curfew.internal.http.Streams.PIECE_BYTES;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -32,7 +33,6 @@ import org.springframework.web.multipart.MultipartFile;
 final class RawBodies {
 
     private static final String BLOB = "blob"; // what a browser calls a file with no name
-    private static final int PIECE = 64 * 1024;
 
     private RawBodies() {}
 
@@ -137,7 +137,8 @@ final class RawBodies {
         @Override
         public void writeTo(OutputStream out) throws IOException {
             try (InputStream in = source.getInputStream()) {
-                byte[] buffer = new byte[(int) (contentLength < 0 ? PIECE : Math.min(contentLength + 1, PIECE))];
+                byte[] buffer =
+                        new byte[(int) (contentLength < 0 ? PIECE_BYTES : Math.min(contentLength + 1, PIECE_BYTES))];
                 for (int read = 0; read >= 0; read = in.read(buffer)) {
                     out.write(buffer, 0, read);
                     if (contentLength < 0) {

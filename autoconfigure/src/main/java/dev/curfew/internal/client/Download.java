@@ -2,11 +2,15 @@ package dev.curfew.internal.client;
 
 import dev.curfew.RawResponse;
 import dev.curfew.internal.call.CallOptions;
+import dev.curfew.internal.http.Streams;
 import dev.curfew.internal.http.SymbolicLinks;
+import java.io.BufferedOutputStream;
+import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -75,13 +79,22 @@ final class Download implements Reader<Path>, AutoCloseable {
         }
     }
 
+    /** Reads in pieces to spare direct memory, and joins them because small writes to a disk are slow. */
     private void copy(InputStream body) throws IOException {
-        try (OutputStream out = Files.newOutputStream(part)) {
-            byte[] buffer = new byte[64 * 1024];
+        try (OutputStream out = new BufferedOutputStream(openPart(), 64 * 1024)) {
+            byte[] buffer = new byte[Streams.PIECE_BYTES];
             for (int read = body.read(buffer); read >= 0; read = body.read(buffer)) {
                 out.write(buffer, 0, read);
             }
         }
+    }
+
+    /** Unlike a channel, a {@link FileOutputStream} leaves no direct buffer with its thread. Not every path has one. */
+    private OutputStream openPart() throws IOException {
+        return part.getFileSystem().equals(FileSystems.getDefault())
+                        && part.toFile().exists()
+                ? new FileOutputStream(part.toFile())
+                : Files.newOutputStream(part);
     }
 
     @Override

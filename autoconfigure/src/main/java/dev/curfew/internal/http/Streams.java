@@ -11,6 +11,12 @@ public final class Streams {
     /** How much of a failure's body is kept: room for any problem report, and little to hold for each exception. */
     public static final int ERROR_BODY_BYTES = 64 * 1024;
 
+    /**
+     * How much of an array to hand to a file or a socket at once. The JDK copies it through a direct buffer that the thread
+     * then keeps, and a buildpack may give 200 threads 10 MB for those. A whole TLS record fits.
+     */
+    public static final int PIECE_BYTES = 20 * 1024;
+
     private Streams() {}
 
     public static void closeQuietly(Closeable closeable) {

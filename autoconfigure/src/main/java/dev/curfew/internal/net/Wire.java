@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("UnsynchronizedOverridesSynchronized") // the superclass's state is not used
 public final class Wire extends SocketFacade {
 
-    /** The JDK keeps a native buffer of this size for each thread, and a stalled write shows after this many bytes. */
+    /** A stalled write shows after this many bytes, and a reader's large array costs its thread no more direct memory. */
     private static final int MAX_TRANSFER = 64 * 1024;
 
     private static final long NOT_BLOCKED = Long.MIN_VALUE;

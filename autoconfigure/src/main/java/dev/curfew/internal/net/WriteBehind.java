@@ -43,7 +43,7 @@ final class WriteBehind extends Streams.Output {
     public void write(byte[] bytes, int offset, int length) throws IOException {
         ByteBuffer buffer = gathered;
         for (int done = 0; done < length; ) {
-            int count = Math.min(length - done, buffer == null ? maxWrite : buffer.remaining());
+            int count = Math.min(length - done, buffer == null ? Streams.PIECE_BYTES : buffer.remaining());
             if (buffer == null) {
                 sink.writeAll(ByteBuffer.wrap(bytes, offset + done, count));
             } else if (!buffer.put(bytes, offset + done, count).hasRemaining()) {

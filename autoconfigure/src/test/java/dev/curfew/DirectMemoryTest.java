@@ -1,0 +1,87 @@
+package dev.curfew;
+
+import static dev.curfew.support.Waits.eventually;
+import static dev.curfew.support.Waits.inParallel;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.curfew.support.Jvm;
+import dev.curfew.support.Rig;
+import dev.curfew.support.Server;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.Phaser;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Boot's buildpack allows 10 MB of direct memory, and on JDK 17 each thread keeps as much as its largest transfer. */
+@Tag("sockets")
+class DirectMemoryTest extends Rig {
+
+    /** Tomcat's default. */
+    private static final int THREADS = 200;
+
+    /** Enough to hold every buffer that connections share. */
+    private static final int STALLED = 8;
+
+    private static final String TEXT = "x".repeat(100_000);
+
+    /** The server stays in this JVM, so that its own buffers do not count. */
+    @Test
+    void everyThreadOfAServerCanMoveLargeBodies(@TempDir Path directory) throws Exception {
+        Files.writeString(directory.resolve("sent"), TEXT);
+        Phaser stalls = new Phaser(STALLED);
+        Phaser end = new Phaser(1);
+        closing(end::forceTermination);
+        Server server = server(request -> {
+            switch (request.target()) {
+                case "/stall" -> {
+                    stalls.arrive();
+                    end.awaitAdvance(0);
+                }
+                case "/stalled" -> request.reply(200, "" + (stalls.getPhase() > 0));
+                case "/text" -> request.reply(200, TEXT);
+                default -> request.reply(200, "" + request.text().equals(TEXT));
+            }
+        });
+        Jvm.run(DirectMemoryTest.class, List.of("-XX:MaxDirectMemorySize=10m"), server.url(), directory.toString());
+    }
+
+    public static void main(String[] arguments) throws Throwable {
+        DirectMemoryTest test = new DirectMemoryTest();
+        test.runAndClose(() -> test.call(arguments[0], Path.of(arguments[1])));
+    }
+
+    private void call(String url, Path directory) {
+        CurfewClient api = client(url, "call-timeout=60s");
+        CancelSignal signal = new CancelSignal();
+        Call stall = api.put("/stall").body(new byte[48 << 20]).cancelOn(signal);
+        var stalls =
+                IntStream.range(0, STALLED).mapToObj(i -> stall.sendAsync()).toList();
+        eventually(() -> assertThat(api.get("/stalled").fetch(String.class)).isEqualTo("true"));
+
+        Phaser allDone = new Phaser(THREADS);
+        inParallel(THREADS, thread -> {
+            try {
+                move(api, directory.resolve("sent"), directory.resolve("saved" + thread));
+            } finally {
+                allDone.arriveAndAwaitAdvance(); // a thread that ends frees its buffer
+            }
+            return null;
+        });
+        assertThat(stalls).noneMatch(each -> each.isDone());
+        signal.cancel("enough");
+        assertAllGivenBack(api);
+    }
+
+    private static void move(CurfewClient api, Path sent, Path saved) {
+        assertThat(api.put("/").body(TEXT).fetch(String.class)).isEqualTo("true");
+        assertThat(api.put("/").body(sent).fetch(String.class)).isEqualTo("true");
+        assertThat(api.get("/text").fetch(String.class)).isEqualTo(TEXT);
+        assertThat(api.get("/text").fetch(byte[].class)).hasSize(TEXT.length());
+        api.get("/text").download(saved);
+        assertThat(saved.toFile()).hasSize(TEXT.length());
+    }
+}
