@@ -14,7 +14,6 @@ import dev.curfew.support.Server;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.RandomAccessFile;
-import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.file.Path;
@@ -42,9 +41,8 @@ class BlockedSourcesTest extends Rig {
 
     @BeforeEach
     void connectToASilentPeer() throws IOException {
-        InetAddress loopback = LOOPBACK;
         silent = closing(
-                new Socket(loopback, closing(new ServerSocket(0, 1, loopback)).getLocalPort()));
+                new Socket(LOOPBACK, closing(new ServerSocket(0, 1, LOOPBACK)).getLocalPort()));
     }
 
     private <T extends Throwable> void assertEndsWith(Class<T> failure, CurfewClient api, Call call) {

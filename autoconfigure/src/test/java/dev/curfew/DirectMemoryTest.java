@@ -10,6 +10,7 @@ import dev.curfew.support.Server;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Phaser;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
@@ -32,16 +33,16 @@ class DirectMemoryTest extends Rig {
     @Test
     void everyThreadOfAServerCanMoveLargeBodies(@TempDir Path directory) throws Exception {
         Files.writeString(directory.resolve("sent"), TEXT);
-        Phaser stalls = new Phaser(STALLED);
-        Phaser end = new Phaser(1);
-        closing(end::forceTermination);
+        CountDownLatch stalled = new CountDownLatch(STALLED);
+        CountDownLatch over = new CountDownLatch(1);
+        closing(over::countDown);
         Server server = server(request -> {
             switch (request.target()) {
                 case "/stall" -> {
-                    stalls.arrive();
-                    end.awaitAdvance(0);
+                    stalled.countDown();
+                    over.await();
                 }
-                case "/stalled" -> request.reply(200, "" + (stalls.getPhase() > 0));
+                case "/stalled" -> request.reply(200, "" + (stalled.getCount() == 0));
                 case "/text" -> request.reply(200, TEXT);
                 default -> request.reply(200, "" + request.text().equals(TEXT));
             }

@@ -89,7 +89,10 @@ final class Download implements Reader<Path>, AutoCloseable {
         }
     }
 
-    /** Unlike a channel, a {@link FileOutputStream} leaves no direct buffer with its thread. Not every path has one. */
+    /**
+     * Unlike a channel, a {@link FileOutputStream} leaves no direct buffer with its thread. It cannot reach another file
+     * system, or a name whose bytes are not text.
+     */
     private OutputStream openPart() throws IOException {
         return part.getFileSystem().equals(FileSystems.getDefault())
                         && part.toFile().exists()
