@@ -33,6 +33,9 @@ public final class Failures {
                 scope.redirect() != null ? "the redirect's URL" : scope.call().goesToBaseUrl() ? "base-url" : "the URL";
         if (scope.call().isSourceToBlameFor(cause)) {
             return "the request's body could not be read" + detail + ". Check the file or stream that it comes from.";
+        } else if (cause instanceof NoSocket) {
+            return "this process could not open a socket" + detail
+                    + ". Check its limit of open files, and what holds them.";
         } else if (cause instanceof UnknownHostException) {
             return "the host is unknown" + detail + ". Check the name in " + target + ".";
         } else if (scope.phase() == Phase.TLS && textOf(cause).contains("nrecognized SSL message")) {

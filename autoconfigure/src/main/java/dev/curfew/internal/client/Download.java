@@ -1,5 +1,7 @@
 package dev.curfew.internal.client;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.curfew.RawResponse;
 import dev.curfew.internal.call.CallOptions;
 import dev.curfew.internal.http.Streams;
@@ -38,7 +40,7 @@ final class Download implements Reader<Path>, AutoCloseable {
             }
             // As if it were overwritten: a link stays a link, and a private file stays private.
             this.target = SymbolicLinks.follow(file);
-            this.part = Files.createFile(target.resolveSibling(".curfew-" + UUID.randomUUID() + ".part"));
+            this.part = createPart();
             if (replaces) {
                 copyPermissions();
             }
@@ -47,6 +49,19 @@ final class Download implements Reader<Path>, AutoCloseable {
                     "Cannot download to " + file + ": "
                             + (e instanceof NoSuchFileException ? "its directory does not exist" : e),
                     e);
+        }
+    }
+
+    private Path createPart() throws IOException {
+        Path directory = requireNonNull(target.getParent());
+        try {
+            return Files.createFile(directory.resolve(".curfew-" + UUID.randomUUID() + ".part"));
+        } catch (IOException e) {
+            if (Files.isDirectory(directory) && Files.isWritable(directory)) {
+                // The place is right, so it is the machine that lacks something: space, or descriptors.
+                throw new UncheckedIOException("Cannot download to " + file + ": " + e, e);
+            }
+            throw e;
         }
     }
 
@@ -75,7 +90,7 @@ final class Download implements Reader<Path>, AutoCloseable {
             return file;
         } catch (IOException e) {
             send.root().check();
-            throw new UncheckedIOException("Could not save " + send.root().info() + " to " + file, e);
+            throw new UncheckedIOException("Could not save " + send.root().info() + " to " + file + ": " + e, e);
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.curfew.internal.net;
 
+import dev.curfew.internal.call.NoSocket;
 import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.http.Streams;
 import java.io.Closeable;
@@ -45,9 +46,13 @@ public final class Wire extends SocketFacade {
     public Wire(SocketAddress remote, Workers workers) throws IOException {
         super(remote);
         this.workers = workers;
-        this.channel = remote instanceof InetSocketAddress
-                ? SocketChannel.open()
-                : SocketChannel.open(StandardProtocolFamily.UNIX);
+        try {
+            this.channel = remote instanceof InetSocketAddress
+                    ? SocketChannel.open()
+                    : SocketChannel.open(StandardProtocolFamily.UNIX);
+        } catch (IOException e) {
+            throw new NoSocket(e);
+        }
     }
 
     public void connect() throws IOException {

@@ -11,6 +11,7 @@ import dev.curfew.NetworkException;
 import dev.curfew.Phase;
 import dev.curfew.RawResponse;
 import dev.curfew.Request;
+import dev.curfew.internal.call.NoSocket;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
 import dev.curfew.internal.http.Statuses;
@@ -89,6 +90,8 @@ public final class BreakerStep implements Step {
         if (failure instanceof CallTimeoutException timeout) {
             return timeout.limit() != Limit.DEADLINE && !ON_OUR_SIDE.contains(timeout.phase());
         }
-        return failure instanceof NetworkException && !scope.call().isSourceToBlameFor(failure.getCause());
+        return failure instanceof NetworkException
+                && !(failure.getCause() instanceof NoSocket)
+                && !scope.call().isSourceToBlameFor(failure.getCause());
     }
 }
