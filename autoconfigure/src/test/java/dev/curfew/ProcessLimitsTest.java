@@ -12,27 +12,35 @@ import java.io.UncheckedIOException;
 import java.net.SocketException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.Security;
 import java.util.List;
 import java.util.spi.ToolProvider;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** A process can run out of descriptors or disk. The failure says so, and no call fails after the shortage. */
+/** A process can run out of descriptors or disk. The failure says so, and Curfew holds it against no later call. */
 @EnabledOnOs(OS.LINUX)
 @Tag("sockets")
 class ProcessLimitsTest extends Rig {
 
     private static final int LARGE = 300_000;
 
-    @Test
-    void aShortageIsBlamedOnNeitherTheServerNorTheCaller(@TempDir Path directory, @TempDir Path lib) throws Exception {
+    @ParameterizedTest
+    @ValueSource(strings = {"127.0.0.1", "api.test"})
+    void aShortageIsBlamedOnNeitherTheServerNorTheCaller(String host, @TempDir Path directory, @TempDir Path lib)
+            throws Exception {
         Server server = server(request -> request.reply(200, "x".repeat(LARGE), "Connection: close"));
         String classPath = jarOfCurfew(lib) + File.pathSeparator + System.getProperty("java.class.path");
-        Jvm.run(ProcessLimitsTest.class, List.of("-cp", classPath), server.url(), directory.toString());
+        List<String> options = List.of(
+                "-cp",
+                classPath,
+                "-Djdk.net.hosts.file=" + Files.writeString(lib.resolve("hosts"), "127.0.0.1 api.test"));
+        Jvm.run(ProcessLimitsTest.class, options, server.url().replace("127.0.0.1", host), directory.toString());
     }
 
     /** Loading a class from a directory would need a descriptor. */
@@ -45,6 +53,8 @@ class ProcessLimitsTest extends Rig {
     }
 
     public static void main(String[] arguments) throws Throwable {
+        Security.setProperty("networkaddress.cache.ttl", "0");
+        Security.setProperty("networkaddress.cache.negative.ttl", "0");
         ProcessLimitsTest test = new ProcessLimitsTest();
         test.runAndClose(() -> test.call(arguments[0], Path.of(arguments[1])));
     }

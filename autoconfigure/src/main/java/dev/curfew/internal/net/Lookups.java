@@ -2,10 +2,13 @@ package dev.curfew.internal.net;
 
 import dev.curfew.HostResolver;
 import dev.curfew.Phase;
+import dev.curfew.internal.call.NoSocket;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Workers;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
+import java.nio.channels.SocketChannel;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -35,7 +38,7 @@ public final class Lookups {
         return host.indexOf(':') >= 0 || IPV4.matcher(host).matches();
     }
 
-    List<InetAddress> resolve(HostResolver resolver, String host, Scope scope) throws UnknownHostException {
+    List<InetAddress> resolve(HostResolver resolver, String host, Scope scope) throws IOException {
         if (isLiteral(host)) {
             return List.of(InetAddress.getByName(host.indexOf(':') >= 0 ? "[" + host + "]" : host));
         }
@@ -52,11 +55,22 @@ public final class Lookups {
             }
             return addresses;
         } catch (ExecutionException e) {
+            checkForShortage(e);
             UnknownHostException unknown = new UnknownHostException(host);
             unknown.initCause(e.getCause());
             throw unknown;
         } finally {
             lookup.waiters.decrementAndGet();
+        }
+    }
+
+    /** A resolver that gets no descriptor calls the host unknown, so only a try of our own tells the two apart. */
+    private static void checkForShortage(Throwable lookupFailure) throws NoSocket {
+        try {
+            SocketChannel.open().close();
+        } catch (IOException e) {
+            e.addSuppressed(lookupFailure);
+            throw new NoSocket(e);
         }
     }
 

@@ -4,11 +4,11 @@ import dev.curfew.CallRejectedException;
 import dev.curfew.HostResolver;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.http.Origin;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.UnixDomainSocketAddress;
-import java.net.UnknownHostException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -43,7 +43,7 @@ public final class Routes {
     }
 
     /** The addresses to try, in order. */
-    public List<SocketAddress> firstHop(Origin target, Scope scope) throws UnknownHostException {
+    public List<SocketAddress> firstHop(Origin target, Scope scope) throws IOException {
         Path unixSocket = unixSockets.get(target);
         if (unixSocket != null) {
             return List.of(UnixDomainSocketAddress.of(unixSocket));
@@ -58,13 +58,13 @@ public final class Routes {
     }
 
     /** What a proxy is asked to reach. With a filter it is the checked address, which the proxy cannot resolve anew. */
-    public Origin beyondProxy(Origin target, Scope scope) throws UnknownHostException {
+    public Origin beyondProxy(Origin target, Scope scope) throws IOException {
         return filter == null
                 ? target
                 : new Origin(target.scheme(), allowed(target, scope).get(0).getHostAddress(), target.port());
     }
 
-    private List<InetAddress> allowed(Origin target, Scope scope) throws UnknownHostException {
+    private List<InetAddress> allowed(Origin target, Scope scope) throws IOException {
         List<InetAddress> addresses = lookups.resolve(resolver, target.host(), scope);
         List<InetAddress> allowed = filter == null
                 ? addresses
