@@ -38,33 +38,17 @@ public final class Failures {
                     + ". Check its limit of open files, and what holds them.";
         } else if (cause instanceof UnknownHostException) {
             return "the host is unknown" + detail + ". Check the name in " + target + ".";
-        } else if (scope.phase() == Phase.TLS && textOf(cause).contains("nrecognized SSL message")) {
-            // The JDK has no type for it, and capitalizes its text in two ways.
-            return "the server did not answer in TLS" + detail + ". Check the scheme and port in " + target + ".";
-        } else if (TlsAlerts.refusesCertificate(cause)) {
-            // In any phase, since a server may judge it after the client's part of the handshake.
-            return "the server got no client certificate that it accepts" + detail
-                    + ". Check the key store of ssl.bundle, and that the server trusts its issuer.";
-        } else if (TlsAlerts.refusesHandshake(cause)) {
-            return "the server refused the TLS handshake" + detail + ". " + handshakeAdvice(cause, scope.phase());
+        } else if (scope.phase() == Phase.TLS || TlsAlerts.refusesHandshake(cause)) {
+            // A server may judge the client's certificate after the client's part of the handshake.
+            return HandshakeFailures.describe(cause, scope.phase(), detail, target);
         }
         return switch (scope.phase()) {
             case CONNECT ->
                 "could not connect" + detail + ". Check " + target + " and any proxy, and that the server is up.";
-            case TLS ->
-                "the TLS handshake failed" + detail + ". Check the host name, and the certificates in ssl.bundle.";
             case SENDING -> "the request could not be sent whole" + detail + ".";
             case READING -> "the body was cut short" + detail + ". The status was " + scope.status() + ".";
             default -> "there was no usable answer" + detail + ". The server may have acted on the request.";
         };
-    }
-
-    /** Once the client's part of a handshake is over, the name, protocol and cipher have been agreed. */
-    private static String handshakeAdvice(IOException alert, Phase phase) {
-        return phase == Phase.TLS && !TlsAlerts.refusesSignature(alert)
-                ? "Check the host name, and whether it wants a client certificate, or another protocol or cipher, in"
-                        + " ssl.bundle."
-                : "Check that ssl.bundle has any client certificate that it wants, with the matching private key.";
     }
 
     /** TLS keeps what is wrong with a certificate, such as its date, at the end of a chain of causes. */

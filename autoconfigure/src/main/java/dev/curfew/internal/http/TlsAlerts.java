@@ -42,6 +42,10 @@ public final class TlsAlerts {
         return nameOf(failure).equals("decrypt_error");
     }
 
+    public static boolean refusesVersion(Throwable failure) {
+        return nameOf(failure).equals("protocol_version");
+    }
+
     private static String nameOf(@Nullable Throwable failure) {
         String message = failure instanceof SSLException ? String.valueOf(failure.getMessage()) : "";
         int start = message.indexOf(RECEIVED);
