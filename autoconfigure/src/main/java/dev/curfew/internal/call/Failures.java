@@ -7,6 +7,7 @@ import dev.curfew.NetworkException;
 import dev.curfew.Phase;
 import dev.curfew.internal.http.TlsAlerts;
 import java.io.IOException;
+import java.net.BindException;
 import java.net.UnknownHostException;
 import org.springframework.core.NestedExceptionUtils;
 
@@ -36,6 +37,9 @@ public final class Failures {
         } else if (cause instanceof NoSocket) {
             return "this process could not open a socket" + detail
                     + ". Check its limit of open files, and what holds them.";
+        } else if (cause instanceof BindException) {
+            return "this machine has no port or address to connect from" + detail
+                    + ". Check what opens and closes many connections, and that it has an address of that IP version.";
         } else if (cause instanceof UnknownHostException) {
             return "the host is unknown" + detail + ". Check the name in " + target + ".";
         } else if (scope.phase() == Phase.TLS || TlsAlerts.refusesHandshake(cause)) {

@@ -19,6 +19,7 @@ import dev.curfew.internal.settings.ClientSettings;
 import io.github.resilience4j.circuitbreaker.CircuitBreaker;
 import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
 import java.io.IOException;
+import java.net.BindException;
 import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Set;
@@ -91,7 +92,7 @@ public final class BreakerStep implements Step {
             return timeout.limit() != Limit.DEADLINE && !ON_OUR_SIDE.contains(timeout.phase());
         }
         return failure instanceof NetworkException
-                && !(failure.getCause() instanceof NoSocket)
+                && !(failure.getCause() instanceof NoSocket || failure.getCause() instanceof BindException)
                 && !scope.call().isSourceToBlameFor(failure.getCause());
     }
 }
