@@ -33,7 +33,7 @@ class TlsVersionTest extends Rig {
     @Test
     void aServerThatAnswersWithAnOlderVersion() {
         // This JVM cannot speak TLS 1.0. The record holds a ServerHello: version, random, session, cipher, compression.
-        byte[] hello = HexFormat.of().parseHex("160301002a02000026" + "0301" + "00".repeat(32) + "00" + "002f" + "00");
+        byte[] hello = HexFormat.of().parseHex("160301002a02000026" + "0301" + "00".repeat(32) + "00" + "c013" + "00");
         Server old = listen(false).serveRaw(socket -> {
             socket.getOutputStream().write(hello);
             socket.getInputStream().transferTo(OutputStream.nullOutputStream());
