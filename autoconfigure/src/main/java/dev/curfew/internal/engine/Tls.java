@@ -12,31 +12,31 @@ import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLSocket;
-import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
-import org.apache.hc.client5.http.ssl.DefaultHostnameVerifier;
-import org.apache.hc.client5.http.ssl.HostnameVerificationPolicy;
-import org.apache.hc.client5.http.ssl.TlsSocketStrategy;
 import org.apache.hc.core5.http.protocol.HttpContext;
-import org.apache.hc.core5.reactor.ssl.SSLBufferMode;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.ssl.SslBundle;
+import org.springframework.boot.ssl.SslOptions;
 import org.springframework.util.StringUtils;
 import org.springframework.util.function.SingletonSupplier;
 
 /** The TLS settings of a bundle or of the JVM, which can be swapped while calls run. Host names are always checked. */
 public final class Tls {
 
-    private volatile Supplier<TlsSocketStrategy> strategy;
+    private volatile Setup setup;
+
+    private record Setup(Supplier<SSLContext> context, SslOptions options) {}
 
     /** The JVM's trust and keys. They are slow to load, so that waits until {@link #load()} or the first handshake. */
     public Tls() {
-        strategy = SingletonSupplier.of(() -> {
-            try {
-                return strategy(SSLContext.getDefault(), null, null);
-            } catch (NoSuchAlgorithmException e) {
-                throw new IllegalStateException("The JVM's TLS settings (javax.net.ssl.*) are unusable", e);
-            }
-        });
+        setup = new Setup(SingletonSupplier.of(Tls::defaultContext), SslOptions.NONE);
+    }
+
+    private static SSLContext defaultContext() {
+        try {
+            return SSLContext.getDefault();
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException("The JVM's TLS settings (javax.net.ssl.*) are unusable", e);
+        }
     }
 
     /**
@@ -50,8 +50,7 @@ public final class Tls {
         String[] ciphers = bundle.getOptions().getCiphers();
         check(context, SSLEngine::setEnabledProtocols, protocols, "enabled-protocols", "TLSv1.2");
         check(context, SSLEngine::setEnabledCipherSuites, ciphers, "ciphers", "TLS_AES_128_GCM_SHA256");
-        TlsSocketStrategy next = strategy(context, protocols, ciphers);
-        strategy = () -> next;
+        setup = new Setup(() -> context, bundle.getOptions());
     }
 
     /** Asks the provider, since some take names that they do not list, such as OpenSSL's. */
@@ -76,34 +75,23 @@ public final class Tls {
     }
 
     public void load() {
-        requireNonNull(strategy.get());
+        requireNonNull(setup.context().get());
     }
 
     @SuppressWarnings("ReferenceEquality")
     void handshake(Connection connection, Origin target, HttpContext context) throws IOException {
-        Supplier<TlsSocketStrategy> used = strategy;
+        Setup used = setup;
         String host = StringUtils.trimTrailingCharacter(target.host(), '.');
         Wire wire = connection.wire();
         wire.dropFailedWrites(true);
-        SSLSocket socket = used.get().upgrade(wire, host, target.port(), null, context);
+        SSLSocket socket = new HostTlsStrategy(used.context().get(), used.options(), host)
+                .upgrade(wire, host, target.port(), null, context);
         if (wire.hasDroppedWrite()) {
             // The handshake of TLS 1.3 ends with a write, so only this read throws the server's alert.
             socket.getInputStream().read();
             throw new SocketException("the server closed the connection");
         }
-        connection.secure(socket, () -> strategy == used);
-    }
-
-    private static TlsSocketStrategy strategy(
-            SSLContext context, String @Nullable [] protocols, String @Nullable [] ciphers) {
-        // The handshake leaves the host name to the trust manager, and one of the application's own may skip it.
-        return new DefaultClientTlsStrategy(
-                context,
-                protocols,
-                ciphers,
-                SSLBufferMode.STATIC,
-                HostnameVerificationPolicy.BOTH,
-                new DefaultHostnameVerifier());
+        connection.secure(socket, () -> setup == used);
     }
 
     /** A bundle names a protocol or a cipher that its provider does not have. */
