@@ -2,7 +2,10 @@ package dev.curfew.internal.call;
 
 import dev.curfew.Phase;
 import dev.curfew.internal.http.TlsAlerts;
+import java.io.EOFException;
 import java.io.IOException;
+import java.net.SocketException;
+import javax.net.ssl.SSLException;
 
 /** Says why a TLS handshake failed, and what to check. The JDK tells most causes apart only in its message. */
 final class HandshakeFailures {
@@ -24,8 +27,24 @@ final class HandshakeFailures {
                     + ". Check the key store of ssl.bundle, and that the server trusts its issuer.";
         } else if (TlsAlerts.refusesHandshake(cause)) {
             return "the server refused the TLS handshake" + detail + ". " + refusalAdvice(cause, phase);
+        } else if (TlsAlerts.refusesName(cause)) {
+            return "the server does not serve this host name" + detail + ". Check the name in " + target
+                    + ". TLS cannot tell the server an IP address, or a name with an underscore.";
+        } else if (isBrokenOff(cause, text)) {
+            return "the server broke off the TLS handshake" + detail + ". Check " + target
+                    + ", and the log of the server or its load balancer. Some refuse a host name, a version of TLS"
+                    + " or a client certificate this way.";
         }
         return "the TLS handshake failed" + detail + ". Check the host name, and the certificates in ssl.bundle.";
+    }
+
+    /** Only the nearest cause counts: a check for revocation has sockets of its own, which fail further down. */
+    private static boolean isBrokenOff(IOException failure, String text) {
+        Throwable io = failure instanceof SSLException ? failure.getCause() : failure;
+        return io instanceof EOFException
+                || io instanceof SocketException
+                || TlsAlerts.isAlert(failure)
+                || text.contains("close_notify during handshake");
     }
 
     /** Once the client's part of a handshake is over, the name, protocol and cipher have been agreed. */

@@ -46,6 +46,10 @@ public final class TlsAlerts {
         return nameOf(failure).equals("protocol_version");
     }
 
+    public static boolean refusesName(Throwable failure) {
+        return nameOf(failure).equals("unrecognized_name");
+    }
+
     private static String nameOf(@Nullable Throwable failure) {
         String message = failure instanceof SSLException ? String.valueOf(failure.getMessage()) : "";
         int start = message.indexOf(RECEIVED);
