@@ -44,7 +44,7 @@ class ServerNameTest extends Rig {
         "a_b.wild.test, []",
         "a-.wild.test, []"
     })
-    void eachHandshakeNamesTheHostIfTlsAllowsIt(String host, String sent) {
+    void eachHandshakeNamesTheHostIfItIsALegalName(String host, String sent) {
         CurfewClient api = client("https://" + host + ":" + server.port(), "ssl.bundle=test");
         assertThat(api.get("/first").fetch(String.class)).isEqualTo(sent);
         assertThat(api.get("/resumed").fetch(String.class)).isEqualTo(sent);

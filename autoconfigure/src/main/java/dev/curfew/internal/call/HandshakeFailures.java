@@ -29,7 +29,7 @@ final class HandshakeFailures {
             return "the server refused the TLS handshake" + detail + ". " + refusalAdvice(cause, phase);
         } else if (TlsAlerts.refusesName(cause)) {
             return "the server does not serve this host name" + detail + ". Check the name in " + target
-                    + ". TLS cannot tell the server an IP address, or a name with an underscore.";
+                    + ". The handshake leaves out an IP address, and a name with an underscore.";
         } else if (isBrokenOff(cause, text)) {
             return "the server broke off the TLS handshake" + detail + ". Check " + target
                     + ", and the log of the server or its load balancer. Some refuse a host name, a version of TLS"
