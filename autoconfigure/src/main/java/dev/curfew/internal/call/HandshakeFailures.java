@@ -2,6 +2,7 @@ package dev.curfew.internal.call;
 
 import dev.curfew.Phase;
 import dev.curfew.internal.http.TlsAlerts;
+import dev.curfew.internal.http.TrustStores;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.SocketException;
@@ -34,8 +35,18 @@ final class HandshakeFailures {
             return "the server broke off the TLS handshake" + detail + ". Check " + target
                     + ", and the log of the server or its load balancer. Some refuse a host name, a version of TLS"
                     + " or a client certificate this way.";
+        } else if (TrustStores.wasEmpty(cause)) {
+            return "the trust store has no certificate" + detail + ". Check its file, and that its password is set,"
+                    + " in ssl.bundle or else in " + TrustStores.JVM_PROPERTY + "*.";
         }
-        return "the TLS handshake failed" + detail + ". Check the host name, and the certificates in ssl.bundle.";
+        return "the TLS handshake failed" + detail + ". Check the host name, and the certificates in ssl.bundle."
+                + trustAdvice(text);
+    }
+
+    private static String trustAdvice(String text) {
+        return text.contains("PKIX path building failed") && TrustStores.isJvmFileUnreadable()
+                ? " The JDK ignores " + TrustStores.JVM_PROPERTY + ", since it names no file that can be read."
+                : "";
     }
 
     /** Only the nearest cause counts: a check for revocation has sockets of its own, which fail further down. */

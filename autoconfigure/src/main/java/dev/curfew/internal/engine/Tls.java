@@ -16,6 +16,7 @@ import org.apache.hc.core5.http.protocol.HttpContext;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.boot.ssl.SslOptions;
+import org.springframework.core.NestedExceptionUtils;
 import org.springframework.util.StringUtils;
 import org.springframework.util.function.SingletonSupplier;
 
@@ -35,7 +36,11 @@ public final class Tls {
         try {
             return SSLContext.getDefault();
         } catch (NoSuchAlgorithmException e) {
-            throw new IllegalStateException("The JVM's TLS settings (javax.net.ssl.*) are unusable", e);
+            throw new IllegalStateException(
+                    "The JVM's TLS settings are unusable (" + NestedExceptionUtils.getMostSpecificCause(e)
+                            + "). Check the file, password and type in javax.net.ssl.trustStore*"
+                            + " and javax.net.ssl.keyStore*, and the names in jdk.tls.*. PEM files need an ssl.bundle.",
+                    e);
         }
     }
 

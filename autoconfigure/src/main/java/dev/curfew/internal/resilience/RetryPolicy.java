@@ -15,6 +15,7 @@ import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.http.HttpDates;
 import dev.curfew.internal.http.Methods;
 import dev.curfew.internal.http.TlsAlerts;
+import dev.curfew.internal.http.TrustStores;
 import dev.curfew.internal.net.ProxyRefusal;
 import dev.curfew.internal.settings.RetrySettings;
 import java.security.cert.CertificateException;
@@ -78,11 +79,12 @@ public final class RetryPolicy {
                 && !isLasting(failure.getCause());
     }
 
-    /** A certificate, or a proxy's verdict, will be no better next time. */
+    /** A certificate, a trust store or a proxy's verdict will be no better next time. */
     private static boolean isLasting(@Nullable Throwable cause) {
         return cause instanceof ProxyRefusal
                 || cause instanceof SSLPeerUnverifiedException
                 || TlsAlerts.refusesCertificate(cause)
+                || TrustStores.wasEmpty(cause)
                 || (cause != null && cause.getCause() instanceof CertificateException);
     }
 
