@@ -235,6 +235,7 @@ class ProxiesTest extends Rig {
     @CsvSource({
         "127.0.0.1, 01 7f000001, 01 00000000",
         "[::1], 04 00000000000000000000000000000001, 04 00000000000000000000000000000000",
+        "[::1%25far0], 04 00000000000000000000000000000001, 01 00000000",
         "a.test, 03 06 612e74657374, 03 02 6161"
     })
     void socksCarriesPlainHttpToEachKindOfAddress(String host, String asked, String bound) {

@@ -58,7 +58,7 @@ public final class Certificates {
     private static void addKey(Path store, String name, String... options) {
         List<String> arguments = new ArrayList<>(List.of("-genkeypair", "-keyalg", "EC", "-alias", name));
         arguments.addAll(List.of("-dname", "CN=" + name));
-        arguments.addAll(List.of("-ext", "san=ip:127.0.0.1,dns:localhost,dns:secure.test,dns:*.wild.test"));
+        arguments.addAll(List.of("-ext", "san=ip:127.0.0.1,ip:::1,dns:localhost,dns:secure.test,dns:*.wild.test"));
         arguments.addAll(List.of(options));
         keytool(store, arguments);
     }

@@ -6,6 +6,7 @@ import static dev.curfew.support.Waits.onThread;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -37,8 +38,12 @@ public final class Server implements AutoCloseable {
     private volatile boolean recording = true;
 
     public Server(ServerSocket listener) throws IOException {
+        this(listener, LOOPBACK);
+    }
+
+    public Server(ServerSocket listener, InetAddress loopback) throws IOException {
         this.listener = listener;
-        listener.bind(new InetSocketAddress(LOOPBACK, 0), 4096);
+        listener.bind(new InetSocketAddress(loopback, 0), 4096);
     }
 
     public Server serve(Handler handler) {

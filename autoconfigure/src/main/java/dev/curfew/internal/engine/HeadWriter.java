@@ -59,7 +59,8 @@ final class HeadWriter implements HttpMessageWriter<ClassicHttpRequest> {
     }
 
     void composeTunnel(Origin target, @Nullable String proxyAuthorization) {
-        begin("CONNECT", target.hostAndPort(), target.hostAndPort());
+        String authority = target.withoutZone().hostAndPort();
+        begin("CONNECT", authority, authority);
         if (proxyAuthorization != null) {
             add(PROXY_AUTHORIZATION, proxyAuthorization);
         }

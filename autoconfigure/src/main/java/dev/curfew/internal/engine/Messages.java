@@ -36,7 +36,8 @@ final class Messages {
         if (request.uri().getRawQuery() != null) {
             message.setPath(message.getPath().substring(0, message.getPath().indexOf('?')));
         }
-        message.setAuthority(new URIAuthority(target.host(), target.hasDefaultPort() ? -1 : target.port()));
+        message.setAuthority(
+                new URIAuthority(target.withoutZone().host(), target.hasDefaultPort() ? -1 : target.port()));
         RequestBody body = request.body();
         if (body != null) {
             message.setEntity(new Upload(body, scope, abort));

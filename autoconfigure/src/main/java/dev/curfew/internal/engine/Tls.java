@@ -86,7 +86,7 @@ public final class Tls {
     @SuppressWarnings("ReferenceEquality")
     void handshake(Connection connection, Origin target, HttpContext context) throws IOException {
         Setup used = setup;
-        String host = StringUtils.trimTrailingCharacter(target.host(), '.');
+        String host = StringUtils.trimTrailingCharacter(target.withoutZone().host(), '.');
         Wire wire = connection.wire();
         wire.dropFailedWrites(true);
         SSLSocket socket = new HostTlsStrategy(used.context().get(), used.options(), host)

@@ -7,10 +7,17 @@ import java.util.Locale;
  * The scheme, host and port of a URL. It also reads the hosts that {@link URI#getHost()} gives up on, such as those
  * with an underscore.
  *
- * @param host in lower case; an IPv6 address has no brackets
+ * @param host put in lower case; an IPv6 address has no brackets, and its zone keeps its case
  * @param port the scheme's default if the URL has none
  */
 public record Origin(String scheme, String host, int port) {
+
+    public Origin {
+        int zone = zoneOf(host);
+        host = zone < 0
+                ? host.toLowerCase(Locale.ROOT)
+                : host.substring(0, zone).toLowerCase(Locale.ROOT) + host.substring(zone);
+    }
 
     public static Origin of(URI uri) {
         String authority = uri.getRawAuthority();
@@ -30,7 +37,7 @@ public record Origin(String scheme, String host, int port) {
         } else if (host.startsWith("[")) {
             host = host.substring(1, host.length() - 1);
         }
-        return new Origin(scheme, host.toLowerCase(Locale.ROOT), port >= 0 ? port : defaultPort(scheme));
+        return new Origin(scheme, host, port >= 0 ? port : defaultPort(scheme));
     }
 
     public static int defaultPort(String scheme) {
@@ -43,6 +50,16 @@ public record Origin(String scheme, String host, int port) {
                 && scheme.equals(uri.getScheme())
                 && port == (uri.getPort() >= 0 ? uri.getPort() : defaultPort(scheme));
         return spelledAlike || equals(of(uri));
+    }
+
+    /** As another machine knows it. The zone in {@code [fe80::1%eth0]} names an interface of this one. */
+    public Origin withoutZone() {
+        int zone = zoneOf(host);
+        return zone < 0 ? this : new Origin(scheme, host.substring(0, zone), port);
+    }
+
+    private static int zoneOf(String host) {
+        return host.indexOf(':') < 0 ? -1 : host.indexOf('%');
     }
 
     public boolean isSecure() {

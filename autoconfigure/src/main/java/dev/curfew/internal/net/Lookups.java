@@ -40,7 +40,7 @@ public final class Lookups {
 
     List<InetAddress> resolve(HostResolver resolver, String host, Scope scope) throws IOException {
         if (isLiteral(host)) {
-            return List.of(InetAddress.getByName(host.indexOf(':') >= 0 ? "[" + host + "]" : host));
+            return List.of(InetAddress.getByName(host.indexOf(':') >= 0 ? asIpv6(host) : host));
         }
         Key key = new Key(resolver, host);
         Lookup mine = new Lookup();
@@ -62,6 +62,11 @@ public final class Lookups {
         } finally {
             lookup.waiters.decrementAndGet();
         }
+    }
+
+    /** RFC 6874 puts {@code %25} before a zone, and the JDK a bare {@code %}. Both are read, as in curl. */
+    private static String asIpv6(String host) {
+        return "[" + host.replaceFirst("%25(?=.)", "%") + "]";
     }
 
     /** A resolver that gets no descriptor calls the host unknown, so only a try of our own tells the two apart. */

@@ -113,7 +113,7 @@ public final class Proxies {
         if (host.contains("/") || Lookups.isLiteral(host)) {
             InetAddressFilter range = InetAddressFilter.of(host);
             return target -> Lookups.isLiteral(target.host())
-                    && range.matches(new InetSocketAddress(target.host(), 0).getAddress());
+                    && range.matches(new InetSocketAddress(target.withoutZone().host(), 0).getAddress());
         }
         String domain = host.replaceFirst("^\\*?\\.", "");
         // A pattern covers subdomains only if it says so, or 10.* would match 172.16.10.1.

@@ -65,7 +65,7 @@ public final class Socks {
             throws IOException {
         out.write(new byte[] {VERSION, 1, 0});
         if (Lookups.isLiteral(target.host())) {
-            byte[] address = InetAddress.getByName(target.host()).getAddress();
+            byte[] address = InetAddress.getByName(target.withoutZone().host()).getAddress();
             out.write(address.length == 4 ? IPV4 : IPV6);
             out.write(address);
         } else {

@@ -11,7 +11,6 @@ import dev.curfew.internal.host.Application;
 import dev.curfew.internal.http.Instance;
 import dev.curfew.internal.http.Origin;
 import java.net.URI;
-import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -47,7 +46,7 @@ public final class BalancerStep implements Step {
         String scheme = instance.isSecure() ? "https" : "http";
         return new Origin(
                 scheme,
-                instance.getHost().replaceAll("[\\[\\]]", "").toLowerCase(Locale.ROOT),
+                instance.getHost().replaceAll("[\\[\\]]", ""),
                 instance.getPort() > 0 ? instance.getPort() : Origin.defaultPort(scheme));
     }
 
