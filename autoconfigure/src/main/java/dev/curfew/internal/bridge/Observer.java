@@ -15,8 +15,6 @@ import java.io.OutputStream;
 import java.net.URI;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
@@ -31,40 +29,17 @@ import org.springframework.http.client.observation.DefaultClientRequestObservati
 /** Observes a client's calls as RestClient's are, so that the same dashboards, conventions and tracers apply. */
 public final class Observer {
 
-    /** Callers can put ids in a path and call any host, and each distinct tag value is a meter. */
-    private static final int MAX_TAG_VALUES = 100;
-
     private final ObservationRegistry registry;
     private final @Nullable ClientRequestObservationConvention custom;
-    private final ClientRequestObservationConvention standard;
-    private final Set<String> templates = ConcurrentHashMap.newKeySet();
-    private final Set<String> hosts = ConcurrentHashMap.newKeySet();
+    private final Convention standard;
+    private final TagLimit paths;
 
-    public Observer(ObservationRegistry registry, Application application) {
+    public Observer(ObservationRegistry registry, Application application, TagLimit paths) {
         this.registry = registry;
         this.custom = application.find(ClientRequestObservationConvention.class).orElse(null);
-        this.standard =
-                new DefaultClientRequestObservationConvention(requireNonNullElse(
-                        application.property("management.observations.http.client.requests.name"),
-                        "http.client.requests")) {
-                    @Override
-                    protected KeyValue clientName(ClientRequestObservationContext context) {
-                        return KeyValue.of(
-                                "client.name",
-                                bounded(
-                                        hosts,
-                                        Origin.of(requireNonNull(context.getCarrier())
-                                                        .getURI())
-                                                .host()));
-                    }
-                };
-    }
-
-    private static String bounded(Set<String> seen, String value) {
-        if (seen.size() < MAX_TAG_VALUES) {
-            seen.add(value);
-        }
-        return seen.contains(value) ? value : "other";
+        this.standard = new Convention(requireNonNullElse(
+                application.property("management.observations.http.client.requests.name"), "http.client.requests"));
+        this.paths = paths;
     }
 
     /** Starts an observation under the thread's current one, or returns null if nothing would come of it. */
@@ -76,14 +51,40 @@ public final class Observer {
         Carrier carrier =
                 new Carrier(request.method(), Urls.hasNothingToMask(uri.toString()) ? uri : URI.create(Urls.mask(uri)));
         ClientRequestObservationContext context = new ClientRequestObservationContext(carrier);
-        context.setUriTemplate(
-                template == null ? null : bounded(templates, Urls.mask(template).split("\\?", 2)[0]));
+        if (template != null) {
+            context.setUriTemplate(Urls.mask(template).split("\\?", 2)[0]);
+            if (!paths.admits(standard.path(context))) {
+                context.setUriTemplate("/other");
+            }
+        }
         return new Watch(
                 ClientHttpObservationDocumentation.HTTP_CLIENT_EXCHANGES
                         .observation(custom, standard, () -> context, registry)
                         .start(),
                 context,
                 carrier);
+    }
+
+    /** Spring's convention, with a bound on the hosts. */
+    private static final class Convention extends DefaultClientRequestObservationConvention {
+
+        private final TagLimit hosts = TagLimit.ofHosts();
+
+        Convention(String name) {
+            super(name);
+        }
+
+        /** The {@code uri} tag, which is the template without its origin. */
+        String path(ClientRequestObservationContext context) {
+            return uri(context).getValue();
+        }
+
+        @Override
+        protected KeyValue clientName(ClientRequestObservationContext context) {
+            String host =
+                    Origin.of(requireNonNull(context.getCarrier()).getURI()).host();
+            return KeyValue.of("client.name", hosts.admits(host) ? host : "other");
+        }
     }
 
     /** The observation of one call. */

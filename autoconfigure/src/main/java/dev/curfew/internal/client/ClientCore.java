@@ -87,7 +87,7 @@ final class ClientCore {
         if (current != null && current.wiring().complete()) {
             return current;
         }
-        Wiring wiring = Wiring.of(spec, parts(), shared.application(), internal);
+        Wiring wiring = Wiring.of(spec, parts(), shared, internal);
         synchronized (this) {
             return assemble(wiring);
         }

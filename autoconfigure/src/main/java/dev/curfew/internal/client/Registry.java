@@ -7,6 +7,7 @@ import dev.curfew.Registration;
 import dev.curfew.internal.auth.Keepers;
 import dev.curfew.internal.auth.TokenKeeper;
 import dev.curfew.internal.bridge.Services;
+import dev.curfew.internal.bridge.TagLimit;
 import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.engine.Engine;
 import dev.curfew.internal.host.Application;
@@ -69,6 +70,7 @@ public final class Registry implements AutoCloseable {
                 new Keepers(application, workers),
                 new Bundles(application),
                 ConcurrentHashMap.newKeySet(),
+                new Once<>(() -> TagLimit.ofPaths(application)),
                 new Once<>(() -> executor == null ? workers.async() : application.bean(executor, Executor.class)));
 
         List<Problem> problems = new ArrayList<>(configuration.problems());

@@ -1,6 +1,7 @@
 package dev.curfew.internal.client;
 
 import dev.curfew.internal.auth.Keepers;
+import dev.curfew.internal.bridge.TagLimit;
 import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.engine.Engine;
 import dev.curfew.internal.host.Application;
@@ -15,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * What all the clients of one application have in common.
  *
  * @param engines those that are open, also for token endpoints
+ * @param paths those that have a tag of their own in observations
  * @param async where asynchronous calls run
  */
 record Shared(
@@ -24,6 +26,7 @@ record Shared(
         Keepers keepers,
         Bundles bundles,
         Set<Engine> engines,
+        Supplier<TagLimit> paths,
         Supplier<Executor> async) {
 
     /** A bean that is not looked up until it is needed, since it may itself need the client. Null if it has no name. */

@@ -27,10 +27,11 @@ record Wiring(
         @Nullable Observer observer,
         boolean complete) {
 
-    static Wiring of(ClientSpec spec, Parts parts, Application application, boolean internal) {
+    static Wiring of(ClientSpec spec, Parts parts, Shared shared, boolean internal) {
         if (internal) {
             return new Wiring(parts, List.of(), List.of(), null, true);
         }
+        Application application = shared.application();
         Application.Beans<Interceptor> interceptors = application.beansFor(spec.name(), Interceptor.class);
         Application.Beans<BodyTransformer> transformers = application.beansFor(spec.name(), BodyTransformer.class);
         List<InterceptorStep> steps = new ArrayList<>();
@@ -45,7 +46,10 @@ record Wiring(
                 parts,
                 steps,
                 transformers.found().stream().map(Application.Named::bean).toList(),
-                parts.observations == ObservationRegistry.NOOP ? null : new Observer(parts.observations, application),
+                parts.observations == ObservationRegistry.NOOP
+                        ? null
+                        : new Observer(
+                                parts.observations, application, shared.paths().get()),
                 interceptors.complete() && transformers.complete());
     }
 }
