@@ -107,7 +107,14 @@ public final class Observer {
         public Request withTraceHeaders(Request request) {
             Request traced = request;
             for (Map.Entry<String, List<String>> header : carrier.getHeaders().headerSet()) {
-                traced = traced.withHeader(header.getKey(), String.join(",", header.getValue()));
+                try {
+                    traced = traced.withHeader(header.getKey(), String.join(",", header.getValue()));
+                } catch (IllegalArgumentException e) {
+                    // Not dropped, since the server would then act without the tenant or user that it names.
+                    throw new IllegalArgumentException(
+                            "The tracer set a header that cannot be sent, most likely from baggage. " + e.getMessage(),
+                            e);
+                }
             }
             return traced;
         }
