@@ -3,23 +3,17 @@ package dev.curfew;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
-import brave.Tracing;
 import brave.baggage.BaggageField;
 import brave.baggage.BaggagePropagation;
 import brave.baggage.BaggagePropagationConfig.SingleBaggageField;
 import brave.handler.MutableSpan;
-import brave.handler.SpanHandler;
 import brave.propagation.B3Propagation;
-import brave.propagation.TraceContext;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import dev.curfew.support.Traces;
 import io.micrometer.observation.ObservationRegistry;
 import io.micrometer.tracing.Span;
 import io.micrometer.tracing.Tracer;
-import io.micrometer.tracing.brave.bridge.BraveCurrentTraceContext;
-import io.micrometer.tracing.brave.bridge.BravePropagator;
-import io.micrometer.tracing.brave.bridge.BraveTracer;
-import io.micrometer.tracing.handler.PropagatingSenderTracingObservationHandler;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
@@ -34,33 +28,21 @@ class BaggageTest extends Rig {
 
     private static final BaggageField TENANT = BaggageField.create("tenant");
 
-    private final List<MutableSpan> spans = new CopyOnWriteArrayList<>();
-    private Tracer tracer;
+    private Traces traces;
 
     @BeforeEach
     void trace() {
-        Tracing tracing = closing(Tracing.newBuilder()
-                .localIp("127.0.0.1")
-                .propagationFactory(BaggagePropagation.newFactoryBuilder(B3Propagation.FACTORY)
-                        .add(SingleBaggageField.remote(TENANT))
-                        .build())
-                .addSpanHandler(new SpanHandler() {
-                    @Override
-                    public boolean end(TraceContext trace, MutableSpan span, Cause cause) {
-                        return spans.add(span);
-                    }
-                })
-                .build());
-        tracer = new BraveTracer(tracing.tracer(), new BraveCurrentTraceContext(tracing.currentTraceContext()));
         ObservationRegistry observations = ObservationRegistry.create();
-        observations
-                .observationConfig()
-                .observationHandler(
-                        new PropagatingSenderTracingObservationHandler<>(tracer, new BravePropagator(tracing)));
+        traces = closing(new Traces(
+                observations,
+                BaggagePropagation.newFactoryBuilder(B3Propagation.FACTORY)
+                        .add(SingleBaggageField.remote(TENANT))
+                        .build()));
         bean("observations", ObservationRegistry.class, observations);
     }
 
     private <T> T forTenant(String tenant, Supplier<T> work) {
+        Tracer tracer = traces.tracer();
         Span span = tracer.nextSpan().start();
         try (Tracer.SpanInScope scope = tracer.withSpan(span)) {
             TENANT.updateValue(tenant);
@@ -137,7 +119,10 @@ class BaggageTest extends Rig {
                 .withMessageContainingAll("tracer", "baggage", "'tenant'", "index 5")
                 .withMessageNotContaining("north");
         assertThat(server.count()).isZero();
-        assertThat(spans).singleElement().extracting(MutableSpan::error).isInstanceOf(IllegalArgumentException.class);
+        assertThat(traces.spans())
+                .singleElement()
+                .extracting(MutableSpan::error)
+                .isInstanceOf(IllegalArgumentException.class);
         assertAllGivenBack(api);
     }
 }

@@ -8,15 +8,14 @@ import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.summingLong;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import brave.Tracing;
 import brave.handler.MutableSpan;
-import brave.handler.SpanHandler;
-import brave.propagation.TraceContext;
+import brave.propagation.B3Propagation;
 import dev.curfew.CallTimeoutException.Limit;
 import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import dev.curfew.support.Traces;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.observation.DefaultMeterObservationHandler;
@@ -26,11 +25,6 @@ import io.micrometer.observation.ObservationRegistry;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.micrometer.tracing.Tracer;
-import io.micrometer.tracing.brave.bridge.BraveCurrentTraceContext;
-import io.micrometer.tracing.brave.bridge.BravePropagator;
-import io.micrometer.tracing.brave.bridge.BraveTracer;
-import io.micrometer.tracing.handler.DefaultTracingObservationHandler;
-import io.micrometer.tracing.handler.PropagatingSenderTracingObservationHandler;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -181,22 +175,8 @@ class ObservabilityTest extends Rig {
 
     @Test
     void theTraceFollowsSyncAndAsyncCalls() {
-        List<MutableSpan> spans = new CopyOnWriteArrayList<>();
-        Tracing tracing = closing(Tracing.newBuilder()
-                .localIp("127.0.0.1")
-                .addSpanHandler(new SpanHandler() {
-                    @Override
-                    public boolean end(TraceContext trace, MutableSpan span, Cause cause) {
-                        return spans.add(span);
-                    }
-                })
-                .build());
-        Tracer tracer = new BraveTracer(tracing.tracer(), new BraveCurrentTraceContext(tracing.currentTraceContext()));
-        observations
-                .observationConfig()
-                .observationHandler(new ObservationHandler.FirstMatchingCompositeObservationHandler(
-                        new PropagatingSenderTracingObservationHandler<>(tracer, new BravePropagator(tracing)),
-                        new DefaultTracingObservationHandler(tracer)));
+        Traces traces = closing(new Traces(observations, B3Propagation.FACTORY));
+        Tracer tracer = traces.tracer();
         bean("observations", ObservationRegistry.class, observations);
         Server server = okServer();
         CurfewClient api = client(server);
@@ -212,8 +192,8 @@ class ObservabilityTest extends Rig {
                 .allSatisfy(request -> assertThat(request.header("b3") + request.header("X-B3-TraceId"))
                         .contains(trace)
                         .contains(request.header("X-Seen")));
-        assertThat(spans).extracting(MutableSpan::name).containsExactly("http get", "http get", "parent");
-        assertThat(spans.toString()).doesNotContain("secret");
+        assertThat(traces.spans()).extracting(MutableSpan::name).containsExactly("http get", "http get", "parent");
+        assertThat(traces.spans().toString()).doesNotContain("secret");
     }
 
     /** Returns the observations that it has seen stop. */
