@@ -89,10 +89,12 @@ public final class CurfewAutoConfiguration {
     /** Also under lazy initialisation, so that bad settings stop start-up. */
     @Bean
     @Lazy(false)
-    SmartInitializingSingleton curfewStartup(Registry registry, ConfigurableApplicationContext context) {
+    SmartInitializingSingleton curfewStartup(
+            Registry registry, ClientBeans beans, ConfigurableApplicationContext context) {
         return () -> {
             registry.prepare();
             OtherClientsNotice.logIfItApplies(context);
+            UnusedFilterNotice.logIfItApplies(context.getBeanFactory(), beans.configuration());
         };
     }
 

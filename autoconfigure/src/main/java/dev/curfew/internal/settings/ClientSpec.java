@@ -45,6 +45,11 @@ public final class ClientSpec {
         return values.find(key) != null;
     }
 
+    /** Whether a key is written, even as a blank. */
+    public boolean mentions(String key) {
+        return values.get(List.of(key.split("\\."))) != null;
+    }
+
     public Problem problem(String key, String mend) {
         Written written = values.find(key);
         return written == null ? new Problem("curfew.clients." + name + "." + key, null, mend) : written.problem(mend);
