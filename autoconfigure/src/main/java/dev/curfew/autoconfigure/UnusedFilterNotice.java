@@ -1,6 +1,5 @@
 package dev.curfew.autoconfigure;
 
-import dev.curfew.internal.settings.ClientSettings;
 import dev.curfew.internal.settings.ClientSpec;
 import dev.curfew.internal.settings.Configuration;
 import java.util.List;
@@ -40,14 +39,15 @@ final class UnusedFilterNotice {
     }
 
     private static boolean bootSees(ConfigurableListableBeanFactory beans, String name) {
-        return !(beans.containsBeanDefinition(name)
-                        && beans.getBeanDefinition(name) instanceof AbstractBeanDefinition definition)
-                || (definition.isAutowireCandidate() && definition.isDefaultCandidate());
+        if (beans.containsBeanDefinition(name)
+                && beans.getBeanDefinition(name) instanceof AbstractBeanDefinition definition) {
+            return definition.isAutowireCandidate() && definition.isDefaultCandidate();
+        }
+        return true;
     }
 
     /** A team that names one has chosen which clients it guards. */
     private static boolean namesABean(ClientSpec client) {
-        String filter = client.settings().addressFilter();
-        return filter != null && !filter.equals(ClientSettings.EXTERNAL_ADDRESSES);
+        return client.settings().addressFilterBean() != null;
     }
 }

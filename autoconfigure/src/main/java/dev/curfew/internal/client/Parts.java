@@ -114,16 +114,16 @@ final class Parts {
 
     private static Routes routes(String name, ClientSettings settings, Shared shared) {
         Application application = shared.application();
-        String filter = settings.addressFilter();
+        String filterBean = settings.addressFilterBean();
         return new Routes(
                 shared.lookups(),
                 application.beansFor(name, HostResolver.class).first().orElse(Lookups.SYSTEM),
                 Proxies.of(settings.proxy(), application::property),
-                filter == null
+                settings.addressFilter() == null
                         ? null
-                        : filter.equals(ClientSettings.EXTERNAL_ADDRESSES)
+                        : filterBean == null
                                 ? InetAddressFilter.externalAddresses()
-                                : application.bean(filter, InetAddressFilter.class),
+                                : application.bean(filterBean, InetAddressFilter.class),
                 settings.unixSocket() == null
                         ? Map.of()
                         : Map.of(

@@ -66,9 +66,7 @@ final class Requirements {
         bean("params.serializer", settings.params().serializer(), ParamsSerializer.class);
         bean("retry.predicate", settings.retry().predicate(), RetryPredicate.class);
         settings.interceptors().forEach(name -> bean("interceptors", name, ClientHttpRequestInterceptor.class));
-        if (!ClientSettings.EXTERNAL_ADDRESSES.equals(settings.addressFilter())) {
-            bean("address-filter", settings.addressFilter(), InetAddressFilter.class);
-        }
+        bean("address-filter", settings.addressFilterBean(), InetAddressFilter.class);
     }
 
     private void libraries(ClientSettings settings) {

@@ -71,7 +71,12 @@ public record ClientSettings(
         @DefaultValue List<String> interceptors) {
 
     /** The value of {@code address-filter} that needs no bean. */
-    public static final String EXTERNAL_ADDRESSES = "external";
+    private static final String EXTERNAL_ADDRESSES = "external";
+
+    /** The bean that {@code address-filter} names, or null if it is unset or the built-in rule. */
+    public @Nullable String addressFilterBean() {
+        return EXTERNAL_ADDRESSES.equals(addressFilter) ? null : addressFilter;
+    }
 
     /** Shows nothing, since headers, queries and auth hold secrets. */
     @Override
