@@ -6,6 +6,7 @@ import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.failureOf;
 import static dev.curfew.support.Waits.onThread;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.mockito.ArgumentMatchers.any;
 import static org.mockito.ArgumentMatchers.anyString;
 import static org.mockito.BDDMockito.given;
 import static org.mockito.Mockito.mock;
@@ -41,7 +42,7 @@ class HungLookupsTest extends Rig {
             return List.of(LOOPBACK);
         });
         LoadBalancerClient balancer = mock(LoadBalancerClient.class);
-        given(balancer.choose(anyString())).willAnswer(asked -> {
+        given(balancer.choose(anyString(), any())).willAnswer(asked -> {
             find(asked.getArgument(0));
             return new DefaultServiceInstance("1", "any", "127.0.0.1", server.port(), false);
         });

@@ -6,6 +6,7 @@ import dev.curfew.Phase;
 import dev.curfew.RawResponse;
 import dev.curfew.Request;
 import dev.curfew.internal.http.Durations;
+import dev.curfew.internal.http.Origin;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -26,6 +27,7 @@ public final class CallState {
     private volatile boolean actedOn;
     private volatile boolean revalidated;
     private volatile boolean poolDistrusted;
+    private volatile @Nullable Origin instance;
     private volatile @Nullable Runnable uncache;
     private volatile @Nullable Throwable sourceFailure;
 
@@ -92,6 +94,7 @@ public final class CallState {
         if (other.revalidated) {
             markRevalidated();
         }
+        instance = other.instance;
         uncache = other.uncache;
         other.earlierFailures().forEach(this::addEarlierFailure);
     }
@@ -120,6 +123,15 @@ public final class CallState {
 
     public boolean distrustsPool() {
         return poolDistrusted;
+    }
+
+    /** The instance that a load balancer chose for the latest attempt. */
+    public @Nullable Origin instance() {
+        return instance;
+    }
+
+    public void setInstance(@Nullable Origin instance) {
+        this.instance = instance;
     }
 
     /** Notes that the server took the request and redirected to its result, so a later refusal is not of the request. */

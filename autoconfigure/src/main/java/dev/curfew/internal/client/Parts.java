@@ -93,7 +93,7 @@ final class Parts {
         breaker = settings.circuitBreaker().enabled() ? new BreakerStep(name, settings.circuitBreaker()) : null;
         rateLimit = settings.rateLimit().enabled() ? new RateLimitStep(name, settings.rateLimit()) : null;
         balancer = StringUtils.startsWithIgnoreCase(settings.baseUrl(), "lb:") && stub.isEmpty()
-                ? new BalancerStep(application, shared.workers())
+                ? new BalancerStep(application, shared.workers(), observations)
                 : null;
         cookies = settings.cookies().enabled() ? new CookieJar() : null;
         // What can be refused comes before the engine, which would have to be closed.

@@ -135,6 +135,7 @@ public final class CoalesceStep implements Step {
             first = flight.waiters++ == 0;
         }
         if (first) {
+            flight.call.setInstance(scope.call().instance());
             Ambient ambient = Ambient.captureWithoutDeadline(observations);
             Consumer<Throwable> cancel = cause -> {
                 forget(key, flight);

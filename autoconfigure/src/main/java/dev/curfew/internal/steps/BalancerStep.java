@@ -4,13 +4,16 @@ import dev.curfew.NetworkException;
 import dev.curfew.Phase;
 import dev.curfew.RawResponse;
 import dev.curfew.Request;
+import dev.curfew.internal.call.Ambient;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
 import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.host.Application;
 import dev.curfew.internal.http.Instance;
 import dev.curfew.internal.http.Origin;
+import io.micrometer.observation.ObservationRegistry;
 import java.net.URI;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -21,11 +24,18 @@ import org.springframework.cloud.client.loadbalancer.ServiceInstanceChooser;
 /** Sends each attempt at an {@code lb://} URL to the instance that Spring Cloud LoadBalancer chooses. */
 public final class BalancerStep implements Step {
 
+    /** A bound, because the instance to avoid may be the only one, or the one that a cookie names. */
+    private static final int MAX_CHOICES = 3;
+
     private final ServiceInstanceChooser chooser;
+    private final BalancerRequests requests;
+    private final ObservationRegistry observations;
     private final ThreadPoolExecutor threads;
 
-    public BalancerStep(Application application, Workers workers) {
+    public BalancerStep(Application application, Workers workers, ObservationRegistry observations) {
         this.chooser = application.find(LoadBalancerClient.class).orElseThrow();
+        this.requests = new BalancerRequests(application);
+        this.observations = observations;
         this.threads = workers.newBalancerPool();
     }
 
@@ -35,7 +45,8 @@ public final class BalancerStep implements Step {
         if (!"lb".equals(uri.getScheme())) {
             return next.proceed(request, scope);
         }
-        Instance instance = new Instance(uri.getRawAuthority(), originOf(choose(uri.getRawAuthority(), scope)));
+        Instance instance = new Instance(uri.getRawAuthority(), choose(request, scope));
+        scope.call().setInstance(instance.origin());
         RawResponse response = next.proceed(instance.receive(request), scope);
         // To the steps further out, the instance is the service: its 401 is the service's.
         URI answered = response.uri();
@@ -43,7 +54,7 @@ public final class BalancerStep implements Step {
     }
 
     private static Origin originOf(ServiceInstance instance) {
-        String scheme = instance.isSecure() ? "https" : "http";
+        String scheme = instance.isSecure() || "https".equalsIgnoreCase(instance.getScheme()) ? "https" : "http";
         return new Origin(
                 scheme,
                 instance.getHost().replaceAll("[\\[\\]]", ""),
@@ -51,32 +62,47 @@ public final class BalancerStep implements Step {
     }
 
     /** Choosing may block on a discovery server, so it runs where the deadline can leave it. */
-    private ServiceInstance choose(String service, Scope scope) {
-        CompletableFuture<ServiceInstance> choice = new CompletableFuture<>();
-        Runnable task = () -> {
-            try {
-                choice.complete(chooser.choose(service));
-            } catch (Throwable e) {
-                choice.completeExceptionally(e);
-            }
-        };
+    private Origin choose(Request request, Scope scope) {
+        String service = request.uri().getRawAuthority();
+        CompletableFuture<Optional<Origin>> choice = new CompletableFuture<>();
+        // The instances that a choice discovers are cached for other callers.
+        Ambient ambient = Ambient.captureWithoutDeadline(observations);
+        Runnable task =
+                () -> ambient.run(() -> choice.complete(ask(service, request, scope)), choice::completeExceptionally);
         threads.execute(task);
-        Throwable cause = null;
         try {
-            ServiceInstance instance = scope.await(choice, Phase.DNS);
-            if (instance != null) {
-                return instance;
-            }
+            return scope.await(choice, Phase.DNS)
+                    .orElseThrow(() -> new NetworkException(
+                            scope.info(),
+                            "the load balancer has no instance of '" + service + "'. Check that it is registered.",
+                            null));
         } catch (ExecutionException e) {
-            cause = e.getCause();
+            throw new NetworkException(
+                    scope.info(),
+                    "the load balancer failed to choose an instance of '" + service + "'. See the cause.",
+                    e.getCause());
         } finally {
             if (!choice.isDone()) {
                 threads.remove(task); // or an outage would queue one for every call
             }
         }
-        throw new NetworkException(
-                scope.info(),
-                "the load balancer has no instance of '" + service + "'. Check that it is registered.",
-                cause);
+    }
+
+    /**
+     * All calls share a round robin's turns, so a retry or a hedge is often given the instance that it has just had.
+     * Asking again at once leaves other calls little time to take the next turn.
+     */
+    private Optional<Origin> ask(String service, Request request, Scope scope) {
+        Origin before = scope.call().instance();
+        for (int choices = 1; ; choices++) {
+            ServiceInstance instance = chooser.choose(service, requests.describe(request, service));
+            if (instance == null) {
+                return Optional.empty();
+            }
+            Origin chosen = originOf(instance);
+            if (!chosen.equals(before) || choices == MAX_CHOICES || scope.isAborted()) {
+                return Optional.of(chosen);
+            }
+        }
     }
 }

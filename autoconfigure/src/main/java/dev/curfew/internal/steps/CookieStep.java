@@ -58,7 +58,7 @@ public final class CookieStep implements Step {
         return unchanged ? result : result.withHeader(HttpHeaders.COOKIE, String.join("; ", pairs));
     }
 
-    private static List<String> pairsIn(@Nullable String line) {
+    static List<String> pairsIn(@Nullable String line) {
         return line == null ? List.of() : List.of(line.split(";\\s*"));
     }
 
