@@ -3,7 +3,6 @@ package dev.curfew;
 import static dev.curfew.support.Waits.awaitLatch;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.util.List;
 import java.util.Map;
@@ -19,25 +18,18 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.mockito.Mockito;
 import org.slf4j.MDC;
-import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.cloud.client.DefaultServiceInstance;
 import org.springframework.cloud.client.ServiceInstance;
-import org.springframework.cloud.client.discovery.DiscoveryClient;
 import org.springframework.cloud.client.loadbalancer.LoadBalancerClient;
 import org.springframework.cloud.client.loadbalancer.RequestData;
 import org.springframework.cloud.client.loadbalancer.RequestDataContext;
 import org.springframework.cloud.loadbalancer.annotation.LoadBalancerClients;
-import org.springframework.cloud.loadbalancer.config.BlockingLoadBalancerClientAutoConfiguration;
-import org.springframework.cloud.loadbalancer.config.LoadBalancerAutoConfiguration;
 import org.springframework.cloud.loadbalancer.core.ServiceInstanceListSupplier;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 
 /** Which instance gets an attempt at an {@code lb://} URL, and what the load balancer knows when it chooses. */
-final class InstanceChoiceTest extends Rig {
-
-    @ImportAutoConfiguration({LoadBalancerAutoConfiguration.class, BlockingLoadBalancerClientAutoConfiguration.class})
-    static class Balanced {}
+final class InstanceChoiceTest extends BalancerRig {
 
     @LoadBalancerClients(defaultConfiguration = Hints.class)
     static class Hinted {}
@@ -62,12 +54,7 @@ final class InstanceChoiceTest extends Rig {
     }
 
     private void discover(Server blue, Server green) {
-        register(Balanced.class);
-        DiscoveryClient discovery = Mockito.mock(DiscoveryClient.class);
-        Mockito.when(discovery.getInstances("orders"))
-                .thenReturn(List.of(instance("blue", blue), instance("green", green)));
-        bean("discovery", DiscoveryClient.class, discovery);
-        properties("spring.cloud.loadbalancer.cache.enabled=false", "spring.cloud.discovery.reactive.enabled=false");
+        discover(List.of(instance("blue", blue), instance("green", green)));
     }
 
     private CurfewClient blueAndGreen(String... properties) {

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
-import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
 import java.net.URI;
@@ -15,32 +14,16 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.mockito.Mockito;
-import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.cloud.client.DefaultServiceInstance;
 import org.springframework.cloud.client.ServiceInstance;
-import org.springframework.cloud.client.discovery.DiscoveryClient;
-import org.springframework.cloud.loadbalancer.config.BlockingLoadBalancerClientAutoConfiguration;
-import org.springframework.cloud.loadbalancer.config.LoadBalancerAutoConfiguration;
 
-final class LoadBalancerTest extends Rig {
-
-    @ImportAutoConfiguration({LoadBalancerAutoConfiguration.class, BlockingLoadBalancerClientAutoConfiguration.class})
-    static class Balanced {}
+final class LoadBalancerTest extends BalancerRig {
 
     private static List<ServiceInstance> at(Server... servers) {
         return Stream.of(servers)
                 .<ServiceInstance>map(
                         each -> new DefaultServiceInstance("" + each.port(), "orders", "127.0.0.1", each.port(), false))
                 .toList();
-    }
-
-    private void discover(List<ServiceInstance> orders) {
-        register(Balanced.class);
-        DiscoveryClient discovery = Mockito.mock(DiscoveryClient.class);
-        Mockito.when(discovery.getInstances("orders")).thenReturn(orders);
-        bean("discovery", DiscoveryClient.class, discovery);
-        properties("spring.cloud.loadbalancer.cache.enabled=false", "spring.cloud.discovery.reactive.enabled=false");
     }
 
     @Test
