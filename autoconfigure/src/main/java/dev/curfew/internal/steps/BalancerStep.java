@@ -65,7 +65,7 @@ public final class BalancerStep implements Step {
     private Origin choose(Request request, Scope scope) {
         String service = request.uri().getRawAuthority();
         CompletableFuture<Optional<Origin>> choice = new CompletableFuture<>();
-        // The instances that a choice discovers are cached for other callers.
+        // Without the deadline, since the instances that a choice discovers are cached for other callers.
         Ambient ambient = Ambient.captureWithoutDeadline(observations);
         Runnable task =
                 () -> ambient.run(() -> choice.complete(ask(service, request, scope)), choice::completeExceptionally);
@@ -93,9 +93,10 @@ public final class BalancerStep implements Step {
      * Asking again at once leaves other calls little time to take the next turn.
      */
     private Optional<Origin> ask(String service, Request request, Scope scope) {
+        var described = requests.describe(request, service);
         Origin before = scope.call().instance();
         for (int choices = 1; ; choices++) {
-            ServiceInstance instance = chooser.choose(service, requests.describe(request, service));
+            ServiceInstance instance = chooser.choose(service, described);
             if (instance == null) {
                 return Optional.empty();
             }
