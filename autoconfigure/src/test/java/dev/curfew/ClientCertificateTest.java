@@ -63,6 +63,20 @@ class ClientCertificateTest extends Rig {
     }
 
     @Test
+    void aCertificateStandsInForAnOAuth2Secret() throws IOException {
+        SSLServerSocket listener = listener("TLSv1.3");
+        listener.setNeedClientAuth(true);
+        Server tokens = closing(new Server(listener)).serve(request -> request.json("{\"access_token\":\"t\"}"));
+        properties(
+                "curfew.clients.api.auth.oauth2.token-url=" + tokens.url(),
+                "curfew.clients.api.auth.oauth2.client-id=shop");
+        Server upstream = okServer();
+        presenting("authority", upstream).get("/").send();
+        assertThat(tokens.last().text()).isEqualTo("grant_type=client_credentials&client_id=shop");
+        assertThat(upstream.last().header("Authorization")).isEqualTo("Bearer t");
+    }
+
+    @Test
     void aHandshakeFailureNamesItsOtherCauseToo() throws IOException {
         SSLServerSocket listener = listener("TLSv1.2");
         listener.setEnabledCipherSuites(new String[] {"TLS_ECDHE_RSA_WITH_AES_128_GCM_SHA256"}); // its key is EC

@@ -1,6 +1,7 @@
 package dev.curfew.internal.auth;
 
 import dev.curfew.internal.settings.AuthSettings;
+import org.springframework.util.StringUtils;
 
 /** Says what to check when a token endpoint refuses. The error of RFC 6749, section 5.2, decides, or else the status. */
 final class Refusals {
@@ -27,7 +28,7 @@ final class Refusals {
 
     /** A right secret sent the wrong way gets the same answer as a wrong one. */
     private static String credentials(AuthSettings.OAuth2 settings) {
-        if (settings.clientSecret() == null) {
+        if (!StringUtils.hasLength(settings.clientSecret())) {
             return ". Check client-id, and whether the server needs a client-secret";
         }
         String others = switch (settings.clientAuthentication()) {

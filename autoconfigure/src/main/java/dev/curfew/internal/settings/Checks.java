@@ -151,22 +151,26 @@ public final class Checks {
     }
 
     private void url(String key, @Nullable String text, Set<String> schemes) {
+        if (text != null) {
+            urlFaults(text, schemes).forEach(fault -> problems.add(spec.problem(key, fault)));
+        }
+    }
+
+    /** Says in sentences why the text cannot be a URL in the settings. */
+    public static List<String> urlFaults(String text, Set<String> schemes) {
+        List<String> faults = new ArrayList<>();
         try {
-            if (text != null) {
-                Url url = Url.parse(text);
-                require(
-                        url.isAbsolute()
-                                && schemes.contains(Origin.of(url.toUri()).scheme()),
-                        key,
-                        "'" + Urls.maskUnusable(text) + "' must start with http:// or https://.");
-                require(
-                        !PLACEHOLDER.matcher(text).find(),
-                        key,
-                        "it has a {variable}, which only a call's path can. For a property, write ${name}.");
+            Url url = Url.parse(text);
+            if (!url.isAbsolute() || !schemes.contains(Origin.of(url.toUri()).scheme())) {
+                faults.add("'" + Urls.maskUnusable(text) + "' must start with http:// or https://.");
+            }
+            if (PLACEHOLDER.matcher(text).find()) {
+                faults.add("it has a {variable}, which only a call's path can. For a property, write ${name}.");
             }
         } catch (IllegalArgumentException e) {
-            problems.add(spec.problem(key, e.getMessage() + "."));
+            faults.add(e.getMessage() + ".");
         }
+        return faults;
     }
 
     private void header(String key, @Nullable String name, String value) {
