@@ -78,7 +78,7 @@ final class SharedSource implements TokenKeeper.Listener {
         TokenStore store = place().open(application, stopping);
         return store == null
                 ? new Vault(source, auth.refresh().timeout())
-                : new StoredVault(source, auth, store, place().key(), recipe.isReplaceable(), workers.helpers());
+                : new StoredVault(source, auth, store, place().key(), recipe.isReplaceable(), workers);
     }
 
     @Override

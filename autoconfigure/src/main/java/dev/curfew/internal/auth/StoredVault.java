@@ -4,11 +4,12 @@ import dev.curfew.Registration;
 import dev.curfew.auth.Token;
 import dev.curfew.auth.TokenSource;
 import dev.curfew.auth.TokenStore;
+import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.settings.AuthSettings;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.concurrent.Executor;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -22,18 +23,26 @@ final class StoredVault extends Vault {
 
     private static final Log LOG = LogFactory.getLog(StoredVault.class);
     private static final long POLL_MILLIS = 50;
+    private static final long RETRY_NANOS = Duration.ofMillis(500).toNanos();
 
     private final TokenStore store;
     private final String key;
     private final Duration lease;
     private final boolean replaceable;
+    private final Workers workers;
     private final StoreWaits waits;
     private final SeenEntries seen = new SeenEntries();
 
-    /** A token whose refresh token exists nowhere else. It is not used, and no other is fetched, until it is stored. */
+    /** A token that was fetched and not yet handed out. It is not used, and no other is fetched, until it is stored. */
     private volatile @Nullable Unsaved unsaved;
 
-    private record Unsaved(@Nullable String expected, Token token) {}
+    /** It is {@code settled} once the store holds this token or a newer entry. */
+    private record Unsaved(@Nullable String expected, Token token, CompletableFuture<Boolean> settled) {
+
+        boolean isOnlyCopy() {
+            return !settled.isDone();
+        }
+    }
 
     /**
      * Creates the vault.
@@ -46,14 +55,16 @@ final class StoredVault extends Vault {
             TokenStore store,
             String key,
             boolean replaceable,
-            Executor helpers) {
+            Workers workers) {
         super(source, settings.refresh().timeout());
         this.store = store;
         this.key = key;
         this.lease = settings.lease();
         this.replaceable = replaceable;
+        this.workers = workers;
         // Giving up on the store is of use only if there is another way to a token.
-        this.waits = new StoreWaits(replaceable ? settings.refresh().timeout().dividedBy(3) : Duration.ZERO, helpers);
+        this.waits = new StoreWaits(
+                replaceable ? settings.refresh().timeout().dividedBy(3) : Duration.ZERO, workers.helpers());
     }
 
     @Override
@@ -94,7 +105,7 @@ final class StoredVault extends Vault {
                     stillWaiting.run();
                     return refresh(known);
                 } finally {
-                    unlock(lock);
+                    unlockOnceSaved(lock);
                 }
             }
             if (System.nanoTime() - patience > 0) {
@@ -111,7 +122,8 @@ final class StoredVault extends Vault {
         if (news != null) {
             return news;
         }
-        Unsaved fresh = new Unsaved(text, fetch(text == null || seen.isSuperseded(text) ? known : parse(text)));
+        Token fetched = fetch(text == null || seen.isSuperseded(text) ? known : parse(text));
+        Unsaved fresh = new Unsaved(text, fetched, new CompletableFuture<>());
         unsaved = fresh;
         Obtained saved = save(fresh);
         if (saved == null) {
@@ -122,6 +134,13 @@ final class StoredVault extends Vault {
 
     /** Returns the token to use, which is another's if the store has moved on; null if that one is of no use. */
     private @Nullable Obtained save(Unsaved fresh) throws StoreFailure {
+        String current = write(fresh);
+        unsaved = null;
+        return holds(current, fresh) ? new Obtained(fresh.token(), false) : news(current);
+    }
+
+    /** Stores the token, unless the store has a newer entry. Returns what it holds then. */
+    private @Nullable String write(Unsaved fresh) throws StoreFailure {
         String text = StoredToken.write(fresh.token());
         boolean stored = replace(fresh.expected(), text);
         String current = stored ? text : load();
@@ -129,13 +148,41 @@ final class StoredVault extends Vault {
         if ((current == null || seen.isSuperseded(current)) && replace(current, text)) {
             current = text;
         }
-        Token token = current == null ? null : parse(current);
-        unsaved = null;
-        if (current != null && fresh.token().equals(token)) {
+        if (current != null && holds(current, fresh)) {
             seen.replaced(fresh.expected(), current);
-            return new Obtained(fresh.token(), false);
         }
-        return news(current);
+        fresh.settled().complete(true);
+        return current;
+    }
+
+    private static boolean holds(@Nullable String text, Unsaved fresh) throws StoreFailure {
+        return text != null && fresh.token().equals(parse(text));
+    }
+
+    /** Until the new token is saved, the store shows a spent refresh token, which the lock's next holder would send. */
+    @SuppressWarnings("FutureReturnValueIgnored") // unlock logs its own failure
+    private void unlockOnceSaved(Registration lock) {
+        Unsaved pending = unsaved;
+        if (pending == null || replaceable) {
+            unlock(lock);
+        } else {
+            pending.settled().thenRun(() -> unlock(lock));
+            writeLater(pending);
+        }
+    }
+
+    /** This instance may get no other call, while the others need the token. */
+    private void writeLater(Unsaved pending) {
+        Runnable attempt = () -> {
+            try {
+                if (pending.isOnlyCopy()) {
+                    write(pending);
+                }
+            } catch (StoreFailure e) { // the refresh has reported it
+                writeLater(pending);
+            }
+        };
+        workers.after(RETRY_NANOS, () -> workers.soon(workers.helpers(), attempt));
     }
 
     private @Nullable Obtained news(@Nullable String text) throws StoreFailure {
@@ -157,7 +204,11 @@ final class StoredVault extends Vault {
             String before = store.load(key);
             if (store.replace(key, before, text)) {
                 seen.replaced(before, text);
+                Unsaved dropped = unsaved;
                 unsaved = null;
+                if (dropped != null) {
+                    dropped.settled().complete(true);
+                }
                 return;
             }
         }
@@ -189,14 +240,15 @@ final class StoredVault extends Vault {
 
     @Override
     boolean hasUnsaved() {
-        return unsaved != null;
+        Unsaved pending = unsaved;
+        return pending != null && pending.isOnlyCopy();
     }
 
     @Override
     void flush() {
         Unsaved pending = unsaved;
         try {
-            if (pending != null) {
+            if (pending != null && pending.isOnlyCopy()) {
                 save(pending);
             }
         } catch (StoreFailure e) {
