@@ -67,7 +67,8 @@ class TokenStoreTest extends Rig {
         if (kind.equals("file")) {
             return inFile();
         }
-        connections = closing(new Redis(directory)).connect();
+        String documentedRights = "--user default on nopass ~curfew:* +@connection +eval +evalsha +get +set +del";
+        connections = closing(new Redis(directory, documentedRights.split(" "))).connect();
         closing(connections::destroy);
         setUp(application -> application.getBeanFactory().registerSingleton("redis", connections));
         return "auth.store.type=redis";
