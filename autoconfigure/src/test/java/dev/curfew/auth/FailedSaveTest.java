@@ -6,10 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.curfew.CurfewClient;
 import dev.curfew.Registration;
 import dev.curfew.TokenRefreshException;
-import dev.curfew.support.Identity;
 import dev.curfew.support.MapStore;
-import dev.curfew.support.Rig;
-import dev.curfew.support.Server;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -22,11 +19,8 @@ import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 /** After a rotation that could not be saved, the store still shows a spent refresh token, which nobody may use. */
-class FailedSaveTest extends Rig {
+class FailedSaveTest extends StoreRig {
 
-    private final Identity identity = new Identity();
-    private final Server tokens = server(identity::token);
-    private final Server upstream = server(identity::api);
     private final Semaphore lock = new Semaphore(1);
     private final AtomicInteger writes = new AtomicInteger();
     private final MapStore store = new MapStore() {
@@ -45,12 +39,8 @@ class FailedSaveTest extends Rig {
     @BeforeEach
     void rotatingTokens() {
         bean("mine", TokenStore.class, store);
-        properties(
-                "curfew.defaults.auth.oauth2.token-url=" + tokens.url(),
-                "curfew.defaults.auth.oauth2.client-id=shop",
-                "curfew.defaults.auth.oauth2.refresh-token=r0",
-                "curfew.defaults.auth.store.key=k",
-                "curfew.defaults.auth.store.lease=1h");
+        useIssuer("refresh-token=r0");
+        properties("curfew.defaults.auth.store.key=k", "curfew.defaults.auth.store.lease=1h");
     }
 
     private CurfewClient instanceThatCouldNotSave() {
@@ -62,9 +52,7 @@ class FailedSaveTest extends Rig {
 
     @Test
     void anotherInstanceThatAsksFirstGetsTheNewToken(@TempDir Path home) throws IOException {
-        LettuceConnectionFactory connections = closing(new Redis(home)).connect();
-        closing(connections::destroy);
-        setUp(application -> application.getBeanFactory().registerSingleton("redis", connections));
+        LettuceConnectionFactory connections = useRedis(closing(new Redis(home)).connect());
         RedisConnection redis = closing(connections.getConnection());
         CurfewClient other = client(upstream, "auth.store.type=redis");
         other.get("/").send();

@@ -9,10 +9,7 @@ import dev.curfew.CallCancelledException;
 import dev.curfew.CurfewClient;
 import dev.curfew.Registration;
 import dev.curfew.TokenRefreshException;
-import dev.curfew.support.Identity;
 import dev.curfew.support.MapStore;
-import dev.curfew.support.Rig;
-import dev.curfew.support.Server;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -28,22 +25,16 @@ import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactor
 import org.springframework.data.redis.core.StringRedisTemplate;
 
 /** A store that is down may hang, and not fail. */
-class SilentStoreTest extends Rig {
+class SilentStoreTest extends StoreRig {
 
-    private final Identity identity = new Identity();
-    private final Server tokens = server(identity::token);
-    private final Server upstream = server(identity::api);
     private final CountDownLatch outageOver = new CountDownLatch(1);
     private final AtomicInteger hanging = new AtomicInteger();
     private final AtomicInteger unlocks = new AtomicInteger();
 
     @BeforeEach
     void clientCredentials() {
-        properties(
-                "curfew.defaults.auth.oauth2.token-url=" + tokens.url(),
-                "curfew.defaults.auth.oauth2.client-id=shop",
-                "curfew.defaults.auth.oauth2.client-secret=s",
-                "curfew.defaults.auth.refresh.timeout=3s");
+        useIssuer("client-secret=s");
+        properties("curfew.defaults.auth.refresh.timeout=3s");
     }
 
     private MapStore storeThatHangsIn(String operation) {
@@ -103,10 +94,8 @@ class SilentStoreTest extends Rig {
     @Test
     void clientCredentialsOutliveARedisThatDiesAfterItWasConnected(@TempDir Path home) throws IOException {
         Redis redis = closing(new Redis(home));
-        LettuceConnectionFactory connections = redis.connect();
-        closing(connections::destroy);
+        LettuceConnectionFactory connections = useRedis(redis.connect());
         assertThat(new StringRedisTemplate(connections).hasKey("connected")).isFalse();
-        setUp(application -> application.getBeanFactory().registerSingleton("redis", connections));
         CurfewClient api = client(upstream, "auth.store.type=redis");
         assertThat(api.get("/").fetch(String.class)).isEqualTo("Bearer a1");
         redis.close();

@@ -4,10 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.CurfewClient;
 import dev.curfew.TokenRefreshException;
-import dev.curfew.support.Identity;
 import dev.curfew.support.MapStore;
-import dev.curfew.support.Rig;
-import dev.curfew.support.Server;
 import io.lettuce.core.ReadFrom;
 import java.io.IOException;
 import java.net.URI;
@@ -23,21 +20,15 @@ import org.springframework.data.redis.connection.lettuce.LettuceClientConfigurat
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 /** A store that shows an older entry, from a replica or a snapshot, must not have its refresh token spent again. */
-class StaleStoreTest extends Rig {
+class StaleStoreTest extends StoreRig {
 
-    private final Identity identity = new Identity();
-    private final Server tokens = server(identity::token);
-    private final Server upstream = server(identity::api);
     private final MapStore store = new MapStore();
 
     @BeforeEach
     void rotatingTokens() {
         bean("mine", TokenStore.class, store);
-        properties(
-                "curfew.defaults.auth.oauth2.token-url=" + tokens.url(),
-                "curfew.defaults.auth.oauth2.client-id=shop",
-                "curfew.defaults.auth.oauth2.refresh-token=r0",
-                "curfew.defaults.auth.store.key=k");
+        useIssuer("refresh-token=r0");
+        properties("curfew.defaults.auth.store.key=k");
     }
 
     private CurfewClient instance() {
@@ -64,8 +55,7 @@ class StaleStoreTest extends Rig {
                 nodes,
                 LettuceClientConfiguration.builder().readFrom(ReadFrom.REPLICA).build());
         connections.start();
-        closing(connections::destroy);
-        setUp(application -> application.getBeanFactory().registerSingleton("redis", connections));
+        useRedis(connections);
 
         CurfewClient first = client(upstream, "auth.store.type=redis");
         CurfewClient second = client(upstream, "auth.store.type=redis");

@@ -12,9 +12,7 @@ import dev.curfew.CurfewClient;
 import dev.curfew.CurfewClients;
 import dev.curfew.StatusException;
 import dev.curfew.TokenRefreshException;
-import dev.curfew.support.Identity;
 import dev.curfew.support.MapStore;
-import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
 import java.net.URI;
@@ -36,11 +34,7 @@ import org.springframework.context.Lifecycle;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.data.redis.core.StringRedisTemplate;
 
-class TokenStoreTest extends Rig {
-
-    private final Identity identity = new Identity();
-    private final Server tokens = server(identity::token);
-    private final Server upstream = server(identity::api);
+class TokenStoreTest extends StoreRig {
 
     @TempDir
     Path directory;
@@ -52,10 +46,7 @@ class TokenStoreTest extends Rig {
     }
 
     private CurfewClient instance(String... settings) {
-        properties(
-                "curfew.defaults.auth.oauth2.token-url=" + tokens.url(),
-                "curfew.defaults.auth.oauth2.client-id=shop",
-                "curfew.defaults.auth.oauth2.refresh-token=r0");
+        useIssuer("refresh-token=r0");
         return client(upstream, settings);
     }
 
@@ -68,9 +59,8 @@ class TokenStoreTest extends Rig {
             return inFile();
         }
         String documentedRights = "--user default on nopass ~curfew:* +@connection +eval +evalsha +get +set +del";
-        connections = closing(new Redis(directory, documentedRights.split(" "))).connect();
-        closing(connections::destroy);
-        setUp(application -> application.getBeanFactory().registerSingleton("redis", connections));
+        connections = useRedis(
+                closing(new Redis(directory, documentedRights.split(" "))).connect());
         return "auth.store.type=redis";
     }
 
