@@ -75,7 +75,7 @@ final class SharedSource implements TokenKeeper.Listener {
         AuthSettings auth = recipe.auth();
         TokenSource source =
                 auth.tokenSource() == null ? endpoint : application.bean(auth.tokenSource(), TokenSource.class);
-        TokenStore store = place().open(application, stopping);
+        TokenStore store = place().open(application, workers, stopping);
         return store == null
                 ? new Vault(source, auth.refresh().timeout())
                 : new StoredVault(source, auth, store, place().key(), recipe.isReplaceable(), workers);

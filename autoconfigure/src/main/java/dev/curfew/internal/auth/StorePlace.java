@@ -1,6 +1,7 @@
 package dev.curfew.internal.auth;
 
 import dev.curfew.auth.TokenStore;
+import dev.curfew.internal.call.Workers;
 import dev.curfew.internal.host.Application;
 import dev.curfew.internal.settings.AuthSettings;
 import java.nio.file.Path;
@@ -29,11 +30,11 @@ record StorePlace(
 
     /** Returns null for memory. */
     @Nullable
-    TokenStore open(Application application, BooleanSupplier stopping) {
+    TokenStore open(Application application, Workers workers, BooleanSupplier stopping) {
         if (bean != null) {
             return application.bean(bean, TokenStore.class);
         } else if (redis) {
-            return new RedisStore(application, stopping);
+            return new RedisStore(application, workers, stopping);
         }
         return file == null ? null : new FileStore(file);
     }

@@ -269,7 +269,7 @@ final class StoredVault extends Vault {
                 return true;
             });
         } catch (Exception e) {
-            LOG.warn("A token store's lock could not be released, and lasts until its lease ends", e);
+            LOG.warn("A token store's lock could not be released, and may last until its lease ends", e);
         }
     }
 
