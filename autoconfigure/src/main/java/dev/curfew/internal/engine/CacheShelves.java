@@ -33,6 +33,7 @@ final class CacheShelves implements HttpCacheStorage {
     private static final Pattern SHELF_IN_KEY = Pattern.compile("/(\\p{XDigit}+)/\\p{XDigit}+$");
 
     private final long maxBytes;
+    private final ClockWatch clock = new ClockWatch();
 
     // Guarded by this.
     private final Map<String, HttpCacheEntry> entries = new LinkedHashMap<>(16, 0.75f, true);
@@ -65,9 +66,17 @@ final class CacheShelves implements HttpCacheStorage {
 
     /** Lets this thread store on a shelf until a write empties it, since its answer may be older. */
     synchronized Registration beginRead(String shelf) {
+        emptyIfClockWasSetBack();
         Thread reader = Thread.currentThread();
         shelvesBeingRead.put(reader, shelf);
         return () -> endRead(reader);
+    }
+
+    private void emptyIfClockWasSetBack() {
+        if (clock.wasSetBack()) {
+            shelvesBeingRead.clear();
+            List.copyOf(entries.keySet()).forEach(this::removeEntry);
+        }
     }
 
     private synchronized void endRead(Thread reader) {
@@ -99,6 +108,7 @@ final class CacheShelves implements HttpCacheStorage {
 
     @Override
     public synchronized void putEntry(String key, @Nullable HttpCacheEntry entry) {
+        emptyIfClockWasSetBack();
         if (!shelvesBeingRead.containsKey(Thread.currentThread())) {
             return;
         }

@@ -29,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 final class Pool extends PoolingHttpClientConnectionManager {
 
     private final StrictConnPool<HttpRoute, ManagedHttpClientConnection> entries;
+    private final ClockWatch clock = new ClockWatch();
 
     private Pool(StrictConnPool<HttpRoute, ManagedHttpClientConnection> entries, HttpClientConnectionOperator dialer) {
         super(dialer, entries, socket -> new Connection());
@@ -119,6 +120,9 @@ final class Pool extends PoolingHttpClientConnectionManager {
 
     @Override
     public void closeExpired() {
+        if (clock.wasSetBack()) {
+            closeIdle(route -> true);
+        }
         entries.closeExpired();
         entries.validatePendingRequests(); // tells any waiter that the sweep has served
     }
