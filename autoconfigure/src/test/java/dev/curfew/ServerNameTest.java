@@ -11,6 +11,7 @@ import javax.net.ssl.ExtendedSSLSession;
 import javax.net.ssl.SNIHostName;
 import javax.net.ssl.SSLSocket;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -49,6 +50,18 @@ class ServerNameTest extends Rig {
         assertThat(api.get("/first").fetch(String.class)).isEqualTo(sent);
         assertThat(api.get("/resumed").fetch(String.class)).isEqualTo(sent);
         assertThat(server.connections()).isEqualTo(2);
+    }
+
+    @Test
+    void aHostHeaderChangesNeitherTheNameThatIsSentNorTheOneThatIsChecked() {
+        CurfewClient covered = client("https://secure.test:" + server.port(), "ssl.bundle=test");
+        assertThat(covered.get("/").header("Host", "other.test").fetch(String.class))
+                .isEqualTo("[secure.test]");
+        assertThat(server.last().header("Host")).isEqualTo("other.test");
+
+        CurfewClient uncovered = client("https://other.test:" + server.port(), "ssl.bundle=test");
+        assertThat(failure(NetworkException.class, uncovered.get("/").header("Host", "secure.test")))
+                .hasMessageContaining("Check the host name");
     }
 
     @ParameterizedTest
