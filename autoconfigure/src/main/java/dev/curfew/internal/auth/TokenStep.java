@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.curfew.RawResponse;
 import dev.curfew.Request;
-import dev.curfew.internal.call.Ambient;
 import dev.curfew.internal.call.Bodies;
 import dev.curfew.internal.call.CallOptions;
 import dev.curfew.internal.call.Scope;
@@ -41,10 +40,7 @@ public final class TokenStep implements Step {
     @Override
     public RawResponse run(Request request, Scope scope, Next next) {
         CallOptions options = scope.options();
-        if (options.skipAuth()
-                || request.header(header) != null
-                || !options.isHome(request.uri())
-                || Ambient.isRefreshing(keeper)) {
+        if (options.skipAuth() || request.header(header) != null || !options.isHome(request.uri())) {
             return next.proceed(request, scope);
         }
         Held token = keeper.acquire(scope);

@@ -5,13 +5,14 @@ import dev.curfew.Request;
 import dev.curfew.internal.call.Ambient;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
+import java.util.List;
 
-/** Lets a token source's own calls skip a step that gives out permits, since the calls that wait for it may hold them all. */
+/** Lets a token source's own calls skip the token and the steps that give out permits, all of which the waiting calls may hold. */
 public record UnlessFetching(TokenKeeper keeper, Step step) implements Step {
 
     @Override
-    public String name() {
-        return step.name();
+    public List<String> names() {
+        return step.names();
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.curfew.internal.call;
 
 import dev.curfew.RawResponse;
 import dev.curfew.Request;
+import java.util.List;
 import java.util.Locale;
 
 /** One link of the chain. Steps hold no state of a call, so a chain is built once and shared. */
@@ -17,6 +18,11 @@ public interface Step {
                 .replace("Step", "")
                 .replaceAll("(?<=.)(?=[A-Z])", "-")
                 .toLowerCase(Locale.ROOT);
+    }
+
+    /** This step's name, and those of the steps that it holds. */
+    default List<String> names() {
+        return List.of(name());
     }
 
     /** The rest of the chain. */

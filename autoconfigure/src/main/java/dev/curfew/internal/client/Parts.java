@@ -63,8 +63,10 @@ final class Parts {
     final RetryBudget budget;
     final RetryPolicy retryPolicy;
     final @Nullable BreakerStep breaker;
-    final @Nullable Step rateLimit;
-    final @Nullable Step auth;
+
+    /** The breaker, the rate limit and auth, each of which holds the next. */
+    final @Nullable Step admission;
+
     final @Nullable Step balancer;
     final @Nullable Step cache;
     final @Nullable Step coalescing;
@@ -90,8 +92,6 @@ final class Parts {
         budget = new RetryBudget(settings.retry(), inFlight);
         retryPolicy =
                 new RetryPolicy(settings.retry(), shared.late(settings.retry().predicate(), RetryPredicate.class));
-        breaker = settings.circuitBreaker().enabled() ? new BreakerStep(name, settings.circuitBreaker()) : null;
-        rateLimit = settings.rateLimit().enabled() ? new RateLimitStep(name, settings.rateLimit()) : null;
         balancer = StringUtils.startsWithIgnoreCase(settings.baseUrl(), "lb:") && stub.isEmpty()
                 ? new BalancerStep(application, shared.workers(), observations)
                 : null;
@@ -106,9 +106,14 @@ final class Parts {
         Predicate<String> incidental = header -> HeaderRules.isTracing(header)
                 || header.equalsIgnoreCase(spec.settings().deadlineHeader());
         cache = settings.cache().enabled() ? new CacheStep(settings.cache(), incidental, engine) : null;
-        auth = tokens == null
+        Step auth = tokens == null
                 ? StaticAuthStep.of(settings.auth())
                 : new TokenStep(tokens.keeper(), settings.auth(), rejection(settings, shared, envelopes));
+        Step limited = settings.rateLimit().enabled() ? new RateLimitStep(name, settings.rateLimit(), auth) : auth;
+        breaker =
+                settings.circuitBreaker().enabled() ? new BreakerStep(name, settings.circuitBreaker(), limited) : null;
+        Step guarded = breaker == null ? limited : breaker;
+        admission = guarded == null || tokens == null ? guarded : new UnlessFetching(tokens.keeper(), guarded);
         coalescing = settings.coalesce() ? new CoalesceStep(incidental, this::identity, observations) : null;
     }
 
@@ -160,12 +165,6 @@ final class Parts {
 
     private Object identity() {
         return List.of(tokens == null ? 0 : tokens.keeper().epoch(), cookies == null ? 0 : cookies.version());
-    }
-
-    /** The step, for all calls but those that fetch this client's token. */
-    @Nullable
-    Step unlessFetching(@Nullable Step step) {
-        return step == null || tokens == null ? step : new UnlessFetching(tokens.keeper(), step);
     }
 
     Optional<TokenKeeper> keeper() {

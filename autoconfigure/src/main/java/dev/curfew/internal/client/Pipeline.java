@@ -65,9 +65,7 @@ final class Pipeline {
                                 parts.budget,
                                 parts.meters,
                                 parts.observations));
-        steps.add(parts.unlessFetching(parts.breaker));
-        steps.add(parts.unlessFetching(parts.rateLimit));
-        steps.add(parts.auth);
+        steps.add(parts.admission);
         steps.add(new AttemptStep(settings.deadlineHeader(), retries || parts.breaker != null));
         steps.addAll(perAttempt);
         // An attempt interceptor may add credentials, so requests can be compared only after it.
@@ -112,6 +110,6 @@ final class Pipeline {
     }
 
     List<String> names() {
-        return usual.stream().map(Step::name).toList();
+        return usual.stream().flatMap(step -> step.names().stream()).toList();
     }
 }

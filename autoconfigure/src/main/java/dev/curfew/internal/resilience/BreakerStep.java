@@ -19,16 +19,18 @@ import java.net.BindException;
 import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The circuit breaker. Only what the server is to blame for counts against it. */
-public final class BreakerStep implements Step {
+public final class BreakerStep extends Gate {
 
     private static final Set<Phase> ON_OUR_SIDE =
             EnumSet.of(Phase.QUEUED, Phase.APPLICATION, Phase.TOKEN, Phase.BACKOFF, Phase.POOL);
 
     private final Circuit circuit;
 
-    public BreakerStep(String client, ClientSettings.CircuitBreaker settings) {
+    public BreakerStep(String client, ClientSettings.CircuitBreaker settings, @Nullable Step waiting) {
+        super(waiting);
         circuit = new Circuit(client, settings);
     }
 
@@ -39,16 +41,10 @@ public final class BreakerStep implements Step {
 
     @Override
     public RawResponse run(Request request, Scope scope, Next next) {
-        Circuit.Stay stay = circuit.admit();
-        if (stay == null) {
-            throw new CallRejectedException(
-                    scope.info(),
-                    CallRejectedException.Reason.CIRCUIT_OPEN,
-                    "the circuit is open after too many failures. It tries again after circuit-breaker.wait-duration-in-open-state.");
-        }
+        Admission admission = new Admission(scope);
         Outcome outcome = Outcome.NEITHER;
         try {
-            RawResponse response = next.proceed(request, scope);
+            RawResponse response = pass(request, scope, admission::confirm, next);
             if (!scope.call().isCacheOnly(response)) {
                 outcome = Statuses.isPassingFailure(response.status()) ? Outcome.FAILURE : Outcome.SUCCESS;
             }
@@ -59,7 +55,7 @@ public final class BreakerStep implements Step {
             }
             throw e;
         } finally {
-            circuit.report(stay, outcome);
+            circuit.report(admission.stay, outcome);
         }
     }
 
@@ -71,5 +67,30 @@ public final class BreakerStep implements Step {
         return failure instanceof NetworkException
                 && !(failure.getCause() instanceof NoSocket || failure.getCause() instanceof BindException)
                 && !scope.call().isSourceToBlameFor(failure.getCause());
+    }
+
+    private final class Admission {
+
+        private final Scope scope;
+        private Circuit.Stay stay;
+
+        Admission(Scope scope) {
+            this.scope = scope;
+            this.stay = orRefuse(circuit.admit(), scope);
+        }
+
+        void confirm() {
+            stay = orRefuse(circuit.confirm(stay), scope);
+        }
+
+        private static Circuit.Stay orRefuse(Circuit.@Nullable Stay stay, Scope scope) {
+            if (stay == null) {
+                throw new CallRejectedException(
+                        scope.info(),
+                        CallRejectedException.Reason.CIRCUIT_OPEN,
+                        "the circuit is open after too many failures. It tries again after circuit-breaker.wait-duration-in-open-state.");
+            }
+            return stay;
+        }
     }
 }

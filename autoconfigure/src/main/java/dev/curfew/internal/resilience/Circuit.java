@@ -66,6 +66,11 @@ final class Circuit {
         return admitted ? stay : null;
     }
 
+    /** The same admission if the state has not changed since, and otherwise a new one. */
+    synchronized @Nullable Stay confirm(Stay admittedIn) {
+        return admittedIn == stay ? stay : admit();
+    }
+
     synchronized void report(Stay admittedIn, Outcome outcome) {
         if (admittedIn != stay) {
             return;

@@ -13,9 +13,10 @@ import io.github.resilience4j.ratelimiter.internal.AtomicRateLimiter;
 import java.time.Duration;
 import java.util.PriorityQueue;
 import java.util.Queue;
+import org.jspecify.annotations.Nullable;
 
 /** Resilience4j's rate limiter. A call waits for a permit only if the permit comes before its deadline. */
-public final class RateLimitStep implements Step {
+public final class RateLimitStep extends Gate {
 
     private final AtomicRateLimiter limiter;
     private final long maxWaitNanos;
@@ -27,7 +28,8 @@ public final class RateLimitStep implements Step {
      */
     private final Queue<Long> givenUp = new PriorityQueue<>((a, b) -> Long.signum(a - b));
 
-    public RateLimitStep(String client, ClientSettings.RateLimit settings) {
+    public RateLimitStep(String client, ClientSettings.RateLimit settings, @Nullable Step waiting) {
+        super(waiting);
         this.maxWaitNanos = settings.maxWait().isZero() ? Durations.FOREVER : Durations.nanos(settings.maxWait());
         this.periodNanos = Durations.nanos(settings.period());
         this.limiter = new AtomicRateLimiter(
@@ -41,6 +43,11 @@ public final class RateLimitStep implements Step {
 
     @Override
     public RawResponse run(Request request, Scope scope, Next next) {
+        return pass(request, scope, new Permit(scope)::confirm, next);
+    }
+
+    /** Waits for a permit, and returns the number of the period that it is good for. */
+    private long take(Scope scope) {
         scope.check();
         long wait = reserve(Math.min(scope.call().remainingNanos(), maxWaitNanos));
         if (wait < 0) {
@@ -52,7 +59,11 @@ public final class RateLimitStep implements Step {
         if (wait > 0) {
             awaitPermit(wait, scope);
         }
-        return next.proceed(request, scope);
+        return currentPeriod();
+    }
+
+    private long currentPeriod() {
+        return limiter.getDetailedMetrics().getCycle();
     }
 
     private void awaitPermit(long wait, Scope scope) {
@@ -78,5 +89,23 @@ public final class RateLimitStep implements Step {
             }
         }
         return limiter.getDetailedMetrics().getNanosToWait() > patience ? -1 : limiter.reservePermission();
+    }
+
+    private final class Permit {
+
+        private final Scope scope;
+        private long period;
+
+        Permit(Scope scope) {
+            this.scope = scope;
+            this.period = take(scope);
+        }
+
+        /** Without this, the permits of every period that a slow refresh lasts would be used at its end. */
+        void confirm() {
+            if (period != currentPeriod()) {
+                period = take(scope);
+            }
+        }
     }
 }
