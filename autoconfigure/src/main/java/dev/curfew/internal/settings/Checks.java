@@ -18,6 +18,9 @@ import org.springframework.http.HttpMethod;
 /** Finds the faults in a client's settings that show without an application: bad text, and keys that do not go together. */
 public final class Checks {
 
+    /** Resilience4j allocates a window whole, that of the trials in the middle of an outage. */
+    private static final int MAX_WINDOW = 100_000;
+
     private static final Pattern PLACEHOLDER = Pattern.compile("\\{[\\w.-]+}");
 
     private final ClientSpec spec;
@@ -79,7 +82,15 @@ public final class Checks {
                 settings.circuitBreaker().waitDurationInOpenState().toMillis() > 0,
                 "circuit-breaker.wait-duration-in-open-state",
                 "it must be at least 1ms.");
+        window("circuit-breaker.sliding-window-size", settings.circuitBreaker().slidingWindowSize());
+        window(
+                "circuit-breaker.permitted-calls-in-half-open-state",
+                settings.circuitBreaker().permittedCallsInHalfOpenState());
         statuses("retry.statuses", settings.retry().statuses());
+    }
+
+    private void window(String key, int attempts) {
+        require(attempts <= MAX_WINDOW, key, "the breaker keeps at most " + MAX_WINDOW + " attempts. Lower it.");
     }
 
     private void auth(AuthSettings auth) {

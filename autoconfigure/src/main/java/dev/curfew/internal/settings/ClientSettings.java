@@ -108,10 +108,10 @@ public record ClientSettings(
      *
      * @param enabled Whether the breaker is on. Setting any other key of the group turns it on.
      * @param failureRateThreshold Percentage of failed attempts at which the circuit opens.
-     * @param slidingWindowSize Number of latest attempts that the rate is taken over.
+     * @param slidingWindowSize Number of latest attempts that the rate is taken over, up to 100,000.
      * @param minimumNumberOfCalls Fewest attempts before the rate counts.
      * @param waitDurationInOpenState How long an open circuit rejects calls before it tries again.
-     * @param permittedCallsInHalfOpenState Number of trial attempts that decide whether the circuit closes.
+     * @param permittedCallsInHalfOpenState Number of trial attempts that decide whether the circuit closes, up to 100,000.
      */
     public record CircuitBreaker(
             @DefaultValue("false") boolean enabled,

@@ -2,6 +2,7 @@ package dev.curfew.internal.settings;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.curfew.internal.http.Durations;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -114,7 +115,8 @@ final class Values {
             throw new IllegalArgumentException("'" + value + "' must be "
                     + (POSITIVE.contains(key) ? "more than zero." : "zero or more, not negative."));
         }
-        return converted;
+        // Clamped here, so that no later sum or change of unit overflows, in a library either.
+        return converted instanceof Duration time ? Duration.ofNanos(Durations.nanos(time)) : converted;
     }
 
     private static String expected(ResolvableType type) {
