@@ -23,7 +23,10 @@ public final class Certificates {
 
     private Certificates() {}
 
-    /** A key store with one self-signed key, whose subject is the name. It is also the trust store for that key. */
+    /**
+     * A key store with one self-signed key, whose subject is the name. It is also the trust store for that key, which
+     * is EC unless the name is {@code rsa}.
+     */
     public static Path store(String name) {
         return STORES.computeIfAbsent(name, Certificates::generate);
     }
@@ -56,7 +59,8 @@ public final class Certificates {
     }
 
     private static void addKey(Path store, String name, String... options) {
-        List<String> arguments = new ArrayList<>(List.of("-genkeypair", "-keyalg", "EC", "-alias", name));
+        String algorithm = name.equals("rsa") ? "RSA" : "EC";
+        List<String> arguments = new ArrayList<>(List.of("-genkeypair", "-keyalg", algorithm, "-alias", name));
         arguments.addAll(List.of("-dname", "CN=" + name));
         arguments.addAll(List.of("-ext", "san=ip:127.0.0.1,ip:::1,dns:localhost,dns:secure.test,dns:*.wild.test"));
         arguments.addAll(List.of(options));

@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.ssl.NoSuchSslBundleException;
+import org.springframework.boot.ssl.SslBundle;
 import org.springframework.boot.ssl.SslBundles;
 
 /** One TLS state for each bundle, however many clients come and go, since Boot's update handlers cannot be removed. */
@@ -13,12 +14,13 @@ final class Bundles {
 
     private final Application application;
     private final Tls jvm = new Tls();
-    private final Map<String, Tls> byName = new ConcurrentHashMap<>();
+    private final Map<String, Follower> byName = new ConcurrentHashMap<>();
 
     Bundles(Application application) {
         this.application = application;
     }
 
+    /** @throws IllegalArgumentException if the bundle cannot be used */
     Tls get(@Nullable String name) {
         if (name == null) {
             return jvm;
@@ -27,10 +29,45 @@ final class Bundles {
                 .find(SslBundles.class)
                 .orElseThrow(() -> new NoSuchSslBundleException(name, "There are no SSL bundles"));
         return byName.computeIfAbsent(name, unused -> {
-            Tls tls = new Tls();
-            tls.use(bundles.getBundle(name));
-            bundles.addBundleUpdateHandler(name, tls::use);
+                    Follower follower = new Follower(name);
+                    bundles.addBundleUpdateHandler(name, follower::update);
+                    return follower;
+                })
+                .load(bundles);
+    }
+
+    /** Listens before it first reads, and does both under one lock, so that an update in between is not lost. */
+    private static final class Follower {
+
+        private final String name;
+        private final Tls tls = new Tls();
+        private boolean loaded;
+
+        Follower(String name) {
+            this.name = name;
+        }
+
+        synchronized Tls load(SslBundles bundles) {
+            if (!loaded) {
+                use(bundles.getBundle(name));
+                loaded = true;
+            }
             return tls;
-        });
+        }
+
+        /** Skips a bundle that no client could use, since a failure here would keep the update from its other users. */
+        synchronized void update(SslBundle bundle) {
+            if (loaded) {
+                use(bundle);
+            }
+        }
+
+        private void use(SslBundle bundle) {
+            try {
+                tls.use(bundle);
+            } catch (IllegalArgumentException e) {
+                throw new IllegalArgumentException("in the SSL bundle '" + name + "', " + e.getMessage(), e);
+            }
+        }
     }
 }

@@ -6,7 +6,6 @@ import dev.curfew.auth.TokenSource;
 import dev.curfew.auth.TokenStore;
 import dev.curfew.internal.auth.SecurityRegistrations;
 import dev.curfew.internal.bridge.Services;
-import dev.curfew.internal.engine.Tls;
 import dev.curfew.internal.host.Application;
 import dev.curfew.internal.host.Transports;
 import dev.curfew.internal.net.Proxies;
@@ -55,9 +54,8 @@ final class Requirements {
             check.problems.add(spec.problem(
                     "ssl.bundle",
                     "there is no SSL bundle '" + e.getBundleName() + "'. Declare it under spring.ssl.bundle."));
-        } catch (Tls.UnknownOption e) {
-            check.problems.add(spec.problem(
-                    "ssl.bundle", "in the SSL bundle '" + settings.ssl().bundle() + "', " + e.getMessage()));
+        } catch (IllegalArgumentException e) {
+            check.problems.add(spec.problem("ssl.bundle", String.valueOf(e.getMessage())));
         }
         return check.problems;
     }

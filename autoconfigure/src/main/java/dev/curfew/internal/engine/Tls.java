@@ -7,13 +7,10 @@ import dev.curfew.internal.net.Wire;
 import java.io.IOException;
 import java.net.SocketException;
 import java.security.NoSuchAlgorithmException;
-import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
-import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLSocket;
 import org.apache.hc.core5.http.protocol.HttpContext;
-import org.jspecify.annotations.Nullable;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.boot.ssl.SslOptions;
 import org.springframework.core.NestedExceptionUtils;
@@ -47,36 +44,11 @@ public final class Tls {
     /**
      * Uses a bundle from now on. Calls in flight finish as they began, and their connections are not used again.
      *
-     * @throws UnknownOption if every handshake would fail on the bundle's options
+     * @throws IllegalArgumentException if it cannot be used, which leaves the last one in use
      */
     public void use(SslBundle bundle) {
-        SSLContext context = bundle.createSslContext();
-        String[] protocols = bundle.getOptions().getEnabledProtocols();
-        String[] ciphers = bundle.getOptions().getCiphers();
-        check(context, SSLEngine::setEnabledProtocols, protocols, "enabled-protocols", "TLSv1.2");
-        check(context, SSLEngine::setEnabledCipherSuites, ciphers, "ciphers", "TLS_AES_128_GCM_SHA256");
+        SSLContext context = BundleContext.of(bundle);
         setup = new Setup(() -> context, bundle.getOptions());
-    }
-
-    /** Asks the provider, since some take names that they do not list, such as OpenSSL's. */
-    private static void check(
-            SSLContext context,
-            BiConsumer<SSLEngine, String[]> setter,
-            String @Nullable [] names,
-            String option,
-            String example) {
-        if (names == null) {
-            return;
-        }
-        SSLEngine engine = context.createSSLEngine();
-        try {
-            setter.accept(engine, names);
-        } catch (IllegalArgumentException e) {
-            throw new UnknownOption(
-                    "options." + option + " has a name that the JVM does not know (" + e.getMessage()
-                            + "). Use Java's names, such as " + example + ".",
-                    e);
-        }
     }
 
     public void load() {
@@ -97,15 +69,5 @@ public final class Tls {
             throw new SocketException("the server closed the connection");
         }
         connection.secure(socket, () -> setup == used);
-    }
-
-    /** A bundle names a protocol or a cipher that its provider does not have. */
-    public static final class UnknownOption extends IllegalArgumentException {
-
-        private static final long serialVersionUID = 1L;
-
-        UnknownOption(String message, Throwable cause) {
-            super(message, cause);
-        }
     }
 }
