@@ -2,6 +2,7 @@ package dev.curfew;
 
 import static dev.curfew.support.Certificates.PASSWORD;
 import static dev.curfew.support.Waits.eventually;
+import static dev.curfew.support.Waits.inParallel;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -22,6 +23,7 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLServerSocket;
 import javax.net.ssl.SSLSocket;
@@ -111,6 +113,27 @@ class SslBundlesTest extends Rig {
                 .hasMessageContainingAll("curfew.clients.api.ssl.bundle", "'own'", where, why)
                 .hasMessageContaining("curfew.clients.api.interceptors")
                 .hasMessageNotContaining(PASSWORD);
+    }
+
+    @Test
+    void mutualTlsReusesConnectionsAndReloadsWithoutAFailedCall() throws Exception {
+        Server server = naming("old", "new");
+        supply(Certificates.bundle("old", "server"));
+        CurfewClient api = client(server, "ssl.bundle=own");
+        assertThat(Stream.generate(() -> seen(api)).limit(5)).containsOnly("CN=old");
+        assertThat(server.connections()).isOne();
+
+        assertThat(inParallel(4, thread -> {
+                    for (int i = 0; i < 50; i++) {
+                        if (thread == 0 && i == 10) {
+                            context.getBean(SslBundleRegistry.class)
+                                    .updateBundle("own", Certificates.bundle("new", "server"));
+                        }
+                        api.post("/").send();
+                    }
+                    return seen(api);
+                }))
+                .startsWith("CN=new");
     }
 
     @Test

@@ -1,7 +1,6 @@
 package dev.curfew;
 
 import static dev.curfew.support.Waits.eventually;
-import static dev.curfew.support.Waits.inParallel;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -11,14 +10,10 @@ import dev.curfew.support.Certificates;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.OutputStream;
-import java.security.KeyStore;
 import java.util.List;
-import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
-import javax.net.ssl.SSLServerSocket;
 import javax.net.ssl.SSLSession;
 import javax.net.ssl.SSLSocket;
-import javax.net.ssl.TrustManager;
 import javax.net.ssl.X509ExtendedTrustManager;
 import javax.net.ssl.X509TrustManager;
 import org.junit.jupiter.api.Test;
@@ -27,9 +22,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.autoconfigure.ssl.SslBundleRegistrar;
 import org.springframework.boot.ssl.SslBundle;
-import org.springframework.boot.ssl.SslBundleRegistry;
 import org.springframework.boot.ssl.SslManagerBundle;
-import org.springframework.boot.ssl.SslStoreBundle;
 
 class TlsTest extends Rig {
 
@@ -149,49 +142,5 @@ class TlsTest extends Rig {
                         .get("/")
                         .fetch(Book.class))
                 .isEqualTo(DUNE);
-    }
-
-    @Test
-    void mutualTlsReusesConnectionsAndReloadsWithoutAFailedCall() throws Exception {
-        TrustManager[] trusted = Stream.of("old", "new")
-                .map(name -> Certificates.bundle(null, name).getManagers().getTrustManagers()[0])
-                .toArray(TrustManager[]::new);
-        KeyStore both = KeyStore.getInstance("PKCS12");
-        both.load(null, null);
-        for (TrustManager manager : trusted) {
-            both.setCertificateEntry("c" + both.size(), ((X509TrustManager) manager).getAcceptedIssuers()[0]);
-        }
-        SslBundle serverBundle = SslBundle.of(SslStoreBundle.of(
-                Certificates.bundle("server", "server").getStores().getKeyStore(), Certificates.PASSWORD, both));
-        SSLServerSocket listener = (SSLServerSocket)
-                serverBundle.createSslContext().getServerSocketFactory().createServerSocket();
-        listener.setNeedClientAuth(true);
-        Server server = closing(new Server(listener))
-                .serve(request -> request.reply(
-                        200,
-                        ((SSLSocket) request.socket())
-                                .getSession()
-                                .getPeerPrincipal()
-                                .getName()));
-        bean(
-                "registrar",
-                SslBundleRegistrar.class,
-                registry -> registry.registerBundle("mutual", Certificates.bundle("old", "server")));
-        CurfewClient api = client(server, "ssl.bundle=mutual");
-        assertThat(Stream.generate(() -> api.get("/").fetch(String.class)).limit(5))
-                .containsOnly("CN=old");
-        assertThat(server.connections()).isOne();
-
-        assertThat(inParallel(4, thread -> {
-                    for (int i = 0; i < 50; i++) {
-                        if (thread == 0 && i == 10) {
-                            context.getBean(SslBundleRegistry.class)
-                                    .updateBundle("mutual", Certificates.bundle("new", "server"));
-                        }
-                        api.post("/").send();
-                    }
-                    return api.get("/").fetch(String.class);
-                }))
-                .startsWith("CN=new");
     }
 }

@@ -36,7 +36,7 @@ final class Bundles {
                 .load(bundles);
     }
 
-    /** Listens before it first reads, and does both under one lock, so that an update in between is not lost. */
+    /** Listens before it first reads. An update during that read waits for its lock, and so is not lost. */
     private static final class Follower {
 
         private final String name;
