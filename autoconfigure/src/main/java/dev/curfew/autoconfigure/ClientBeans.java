@@ -62,6 +62,16 @@ final class ClientBeans implements BeanDefinitionRegistryPostProcessor {
             }
             early.services(name).forEach(service -> registerService(registry, beans, name, service));
         }
+        registerLastGroupConfigurer(registry);
+    }
+
+    /** Not a {@code @Bean}: configurers come last by default, and among equals the last one registered is last. */
+    private static void registerLastGroupConfigurer(BeanDefinitionRegistry registry) {
+        if (!registry.containsBeanDefinition(LastGroupConfigurer.NAME)) {
+            RootBeanDefinition definition = new RootBeanDefinition(LastGroupConfigurer.class);
+            definition.setRole(RootBeanDefinition.ROLE_INFRASTRUCTURE);
+            registry.registerBeanDefinition(LastGroupConfigurer.NAME, definition);
+        }
     }
 
     /** Whether the application has its own client of that name, which wins. */

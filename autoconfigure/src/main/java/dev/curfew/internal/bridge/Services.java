@@ -77,7 +77,7 @@ public final class Services {
             // Not added sooner, since they must follow those of every other configurer.
             proxies.customArgumentResolver(new PagingArguments())
                     .httpRequestValuesProcessor(ServiceAdapter.QUERY_ASIDE);
-            return new ServiceAdapter(client, types);
+            return new NotFoundTranslator(new ServiceAdapter(client, types), client.name());
         });
     }
 
