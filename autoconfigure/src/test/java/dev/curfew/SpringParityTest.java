@@ -31,6 +31,7 @@ import org.springframework.web.bind.annotation.RequestPart;
 import org.springframework.web.client.RestClient;
 import org.springframework.web.client.support.RestClientAdapter;
 import org.springframework.web.service.annotation.GetExchange;
+import org.springframework.web.service.annotation.HttpExchange;
 import org.springframework.web.service.annotation.PostExchange;
 import org.springframework.web.service.invoker.HttpServiceProxyFactory;
 
@@ -65,6 +66,27 @@ public final class SpringParityTest extends Rig {
         InputStream stream();
     }
 
+    @HttpExchange("/books/")
+    public interface Slashed {
+        @GetExchange("/{id}")
+        Book joined(@PathVariable String id);
+
+        @GetExchange("old///all/?next=//a//b")
+        Book repeated();
+    }
+
+    @HttpExchange("/")
+    public interface Rooted {
+        @GetExchange("/books")
+        Book all();
+    }
+
+    @HttpExchange("${catalog.url}")
+    public interface Absolute {
+        @GetExchange("/books")
+        Book all();
+    }
+
     private final Server server = server(request -> request.reply(
             200, BOOK, "Content-Type: application/json", "Content-Disposition: attachment; filename=a.json"));
 
@@ -77,12 +99,16 @@ public final class SpringParityTest extends Rig {
                 .build();
     }
 
+    private <S> S springs(Class<S> type) {
+        return HttpServiceProxyFactory.builderFor(RestClientAdapter.create(spring()))
+                .build()
+                .createClient(type);
+    }
+
     @TestFactory
     Stream<DynamicTest> interfaces() {
         return compare(
-                HttpServiceProxyFactory.builderFor(RestClientAdapter.create(spring()))
-                        .build()
-                        .createClient(Api.class),
+                springs(Api.class),
                 client(server.url() + "/v1").service(Api.class),
                 Map.of(
                         "an inherited generic method", api -> api.save(List.of(DUNE)),
@@ -94,6 +120,34 @@ public final class SpringParityTest extends Rig {
                         "a form", api -> api.form(Map.of("a[]", List.of("é+", ""))),
                         "a query in two places", api -> api.search("a&b=+", List.of(1, 2), Optional.empty()),
                         "a file's name", api -> api.file().getFilename()));
+    }
+
+    @TestFactory
+    Stream<DynamicTest> repeatedSlashes() {
+        return compare(
+                springs(Slashed.class),
+                client(server.url() + "/v1").service(Slashed.class),
+                Map.of(
+                        "where two paths join", api -> api.joined("7"),
+                        "in a value", api -> api.joined("a//b"),
+                        "in a path and its query", Slashed::repeated));
+    }
+
+    /** Spring's own client takes the first segment for a host, but a controller with these paths serves this. */
+    @Test
+    void aPathUnderTheRootIsNotAHost() {
+        client(server.url() + "/v1").service(Rooted.class).all();
+
+        assertThat(server.targets()).containsExactly("/v1/books");
+    }
+
+    @Test
+    void anAbsoluteUrlKeepsTheSlashesOfItsScheme() {
+        properties("catalog.url=" + server.url() + "/v2/");
+
+        client(server).service(Absolute.class).all();
+
+        assertThat(server.targets()).containsExactly("/v2/books");
     }
 
     /** Spring's own client returns a stream only from 7.1, so there is not always one to compare with. */

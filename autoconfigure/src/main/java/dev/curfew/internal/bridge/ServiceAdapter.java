@@ -52,6 +52,9 @@ final class ServiceAdapter implements HttpExchangeAdapter {
     /** A variable with a pattern, as in an interface that a controller shares. The pattern is for the server. */
     private static final Pattern WITH_PATTERN = Pattern.compile("\\{([\\w.-]+):(?:[^{}]|\\{[^{}]*})*}");
 
+    /** A run of slashes that is not a scheme's, or else the query, which is matched so that it is passed over. */
+    private static final Pattern SLASHES = Pattern.compile("(?<!:)(/)/+|([?#].*)");
+
     private final CurfewClient client;
     private final List<Class<?>> services;
 
@@ -233,6 +236,9 @@ final class ServiceAdapter implements HttpExchangeAdapter {
         } else if (values.getUriBuilderFactory() != null) {
             return client.request(method, values.getUriBuilderFactory().expand(template, variables));
         }
-        return client.request(method, WITH_PATTERN.matcher(template).replaceAll("{$1}"), variables);
+        String plain = WITH_PATTERN.matcher(template).replaceAll("{$1}");
+        // Spring joins an interface's "/books/" to a method's "/{id}" as they are, and counts on its clients to tidy
+        // up.
+        return client.request(method, SLASHES.matcher(plain).replaceAll("$1$2"), variables);
     }
 }
