@@ -75,8 +75,8 @@ public final class Flattener {
                 || value.getClass().isArray();
         Object tree = container ? tree(value, 0) : asValue(value);
         return tree instanceof List<?> list
-                ? list.stream().map(Flattener::requireText).collect(Collectors.joining(","))
-                : requireText(tree);
+                ? list.stream().map(item -> requireText(item, value)).collect(Collectors.joining(","))
+                : requireText(tree, value);
     }
 
     /** What Jackson writes, as in a query, unless that is more than a value or a list. */
@@ -122,11 +122,12 @@ public final class Flattener {
         return FILES.stream().anyMatch(type -> type.isInstance(value));
     }
 
-    private static String requireText(@Nullable Object tree) {
+    private static String requireText(@Nullable Object tree, Object given) {
         if (tree instanceof String text) {
             return text;
         }
-        throw new IllegalArgumentException("A path variable must be a value, or a list of values");
+        throw new IllegalArgumentException("A variable or argument must be a value, or a list of values. This "
+                + given.getClass().getTypeName() + " is neither.");
     }
 
     /** The entries of a map, record or bean, without nulls. */

@@ -52,11 +52,10 @@ public final class Services {
 
     public static <S> S create(CurfewClient client, Class<S> type, Flattener flattener, Application application) {
         List<Class<?>> types = List.of(check(type));
-        S service = prepare(HttpServiceProxyFactory.builder(), types, flattener, application)
-                .exchangeAdapter(new ServiceAdapter(client, types))
-                .customArgumentResolver(new PagingArguments())
+        ArgumentText text = new ArgumentText(flattener);
+        HttpServiceProxyFactory.Builder proxies = prepare(HttpServiceProxyFactory.builder(), types, text, application);
+        S service = proxies.exchangeAdapter(finish(proxies, client, types, text))
                 .embeddedValueResolver(application::resolvePlaceholders)
-                .httpRequestValuesProcessor(ServiceAdapter.QUERY_ASIDE)
                 .build()
                 .createClient(type);
         ((Advised) service).addAdvice(0, new LocalMethods(type, client.name()));
@@ -72,21 +71,26 @@ public final class Services {
             Application application) {
         List<Class<?>> types = List.copyOf(group.httpServiceTypes());
         types.forEach(Services::checkResults);
+        ArgumentText text = new ArgumentText(flattener);
         // Spring sets a group's adapter last, so only a decorator can replace it.
-        prepare(proxies, types, flattener, application).exchangeAdapterDecorator(replaced -> {
-            // Not added sooner, since they must follow those of every other configurer.
-            proxies.customArgumentResolver(new PagingArguments())
-                    .httpRequestValuesProcessor(ServiceAdapter.QUERY_ASIDE);
-            return new NotFoundTranslator(new ServiceAdapter(client, types), client.name());
-        });
+        prepare(proxies, types, text, application)
+                .exchangeAdapterDecorator(
+                        replaced -> new NotFoundTranslator(finish(proxies, client, types, text), client.name()));
     }
 
     private static HttpServiceProxyFactory.Builder prepare(
-            HttpServiceProxyFactory.Builder proxies,
-            List<Class<?>> types,
-            Flattener flattener,
-            Application application) {
-        return proxies.conversionService(new ArgumentText(flattener))
-                .httpRequestValuesProcessor(new MethodTimeouts(types, application));
+            HttpServiceProxyFactory.Builder proxies, List<Class<?>> types, ArgumentText text, Application application) {
+        return proxies.conversionService(text).httpRequestValuesProcessor(new MethodTimeouts(types, application));
+    }
+
+    /** Adds what must follow the resolvers and processors of every group configurer, and returns the adapter. */
+    private static ServiceAdapter finish(
+            HttpServiceProxyFactory.Builder proxies, CurfewClient client, List<Class<?>> types, ArgumentText text) {
+        ServiceAdapter adapter = new ServiceAdapter(client, types);
+        proxies.customArgumentResolver(new PagingArguments())
+                .customArgumentResolver(new HeadersArguments())
+                .customArgumentResolver(new ArrayArguments(text, adapter))
+                .httpRequestValuesProcessor(ServiceAdapter.QUERY_ASIDE);
+        return adapter;
     }
 }
