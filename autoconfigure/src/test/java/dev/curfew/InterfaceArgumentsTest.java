@@ -14,7 +14,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.http.CacheControl;
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpRange;
 import org.springframework.util.MultiValueMap;
 import org.springframework.web.bind.annotation.CookieValue;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -37,6 +39,12 @@ class InterfaceArgumentsTest extends Rig {
 
         @GetExchange
         void maybeHeaders(@RequestHeader Optional<HttpHeaders> headers);
+
+        @GetExchange
+        void ranges(@RequestHeader("Range") List<HttpRange> ranges);
+
+        @GetExchange
+        void cached(@RequestHeader("Cache-Control") CacheControl control);
 
         @GetExchange("/{path}")
         void everywhere(
@@ -104,6 +112,17 @@ class InterfaceArgumentsTest extends Rig {
 
         api.maybeHeaders(Optional.of(HttpHeaders.copyOf(MultiValueMap.fromSingleValue(Map.of("X-Two", "2")))));
         assertThat(ownHeaders()).containsExactly("X-Two: 2");
+    }
+
+    @Test
+    void aTypeThatDoesNotPrintItsHeaderIsRefused() {
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> api.ranges(List.of(HttpRange.createByteRange(0, 9))))
+                .withMessageContainingAll("Range", "@RequestHeader HttpHeaders");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> api.cached(CacheControl.noCache()))
+                .withMessageContainingAll("CacheControl", "@RequestHeader HttpHeaders");
+        assertThat(server.count()).isZero();
     }
 
     @Test

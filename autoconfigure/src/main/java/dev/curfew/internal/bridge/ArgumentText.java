@@ -10,6 +10,9 @@ import org.springframework.format.annotation.DateTimeFormat;
 import org.springframework.format.annotation.DurationFormat;
 import org.springframework.format.annotation.NumberFormat;
 import org.springframework.format.support.DefaultFormattingConversionService;
+import org.springframework.http.CacheControl;
+import org.springframework.http.HttpRange;
+import org.springframework.web.bind.annotation.RequestHeader;
 
 /**
  * Writes an interface's arguments as a call's variables are written, unless they name a format. Spring's defaults would
@@ -29,6 +32,13 @@ final class ArgumentText extends DefaultFormattingConversionService {
 
     @Override
     public @Nullable Object convert(@Nullable Object value, @Nullable TypeDescriptor from, TypeDescriptor to) {
+        if ((value instanceof CacheControl || value instanceof HttpRange)
+                && from != null
+                && from.hasAnnotation(RequestHeader.class)) {
+            throw new IllegalArgumentException(
+                    "A " + value.getClass().getSimpleName()
+                            + " does not print as a header's value. Set it on an argument that is a @RequestHeader HttpHeaders.");
+        }
         // Jackson writes a month as a number, which a controller that shares the interface cannot read.
         if (value == null
                 || value instanceof Month
