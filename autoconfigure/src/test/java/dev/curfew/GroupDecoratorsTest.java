@@ -14,6 +14,8 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.cloud.client.circuitbreaker.CircuitBreaker;
@@ -152,17 +154,19 @@ class GroupDecoratorsTest extends Rig {
         assertThatExceptionOfType(TokenRefreshException.class).isThrownBy(books::optional);
     }
 
-    @Test
-    void a404ThatAnInterceptorGotFromAnotherClientIsNotAMissingBook() {
+    @ParameterizedTest
+    @ValueSource(strings = {"api", "other"})
+    void a404ThatAnInterceptorGotFromACallOfItsOwnIsNotAMissingBook(String client) {
+        Server server = answering(404);
         dismissNotFound();
-        properties("curfew.clients.other.base-url=" + answering(404).url());
+        properties("curfew.clients.other.base-url=" + server.url());
         bean("lookup", Interceptor.class, (request, chain) -> {
             if (!request.uri().getPath().equals("/tenant")) {
-                context.getBean("other", CurfewClient.class).get("/tenant").send();
+                context.getBean(client, CurfewClient.class).get("/tenant").send();
             }
             return chain.proceed(request);
         });
-        Books books = books(okServer());
+        Books books = books(server);
 
         assertThatExceptionOfType(StatusException.class)
                 .isThrownBy(books::optional)

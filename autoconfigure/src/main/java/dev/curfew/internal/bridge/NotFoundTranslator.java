@@ -1,6 +1,9 @@
 package dev.curfew.internal.bridge;
 
 import dev.curfew.StatusException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.ParameterizedTypeReference;
 import org.springframework.http.HttpStatus;
@@ -17,12 +20,12 @@ import org.springframework.web.service.invoker.HttpRequestValues;
  */
 public final class NotFoundTranslator extends HttpExchangeAdapterDecorator {
 
-    private final String client;
+    private final ServiceAdapter adapter;
     private volatile boolean caught;
 
-    NotFoundTranslator(HttpExchangeAdapter adapter, String client) {
+    NotFoundTranslator(ServiceAdapter adapter) {
         super(adapter);
-        this.client = client;
+        this.adapter = adapter;
     }
 
     /** Looks through a group's decorators for Spring's, and tells the translator beneath it. Returns its argument. */
@@ -41,39 +44,38 @@ public final class NotFoundTranslator extends HttpExchangeAdapterDecorator {
 
     @Override
     public <T> @Nullable T exchangeForBody(HttpRequestValues values, ParameterizedTypeReference<T> type) {
-        try {
-            return super.exchangeForBody(values, type);
-        } catch (StatusException e) {
-            throw translate(e);
-        }
+        return this.<@Nullable T>translating(inner -> inner.exchangeForBody(values, type));
     }
 
     @Override
     public ResponseEntity<Void> exchangeForBodilessEntity(HttpRequestValues values) {
-        try {
-            return super.exchangeForBodilessEntity(values);
-        } catch (StatusException e) {
-            throw translate(e);
-        }
+        return translating(inner -> inner.exchangeForBodilessEntity(values));
     }
 
     @Override
     public <T> ResponseEntity<T> exchangeForEntity(HttpRequestValues values, ParameterizedTypeReference<T> type) {
+        return translating(inner -> inner.exchangeForEntity(values, type));
+    }
+
+    private <T extends @Nullable Object> T translating(Function<ServiceAdapter, T> exchange) {
+        if (!caught) {
+            return exchange.apply(adapter);
+        }
+        // The exception alone will not do: it may be from a call that an interceptor made, of another resource.
+        AtomicInteger own = new AtomicInteger();
+        IntPredicate noting = status -> {
+            own.set(status);
+            return status / 100 == 2;
+        };
         try {
-            return super.exchangeForEntity(values, type);
+            return exchange.apply(adapter.with(call -> call.acceptStatus(noting)));
         } catch (StatusException e) {
-            throw translate(e);
+            throw own.get() == HttpStatus.NOT_FOUND.value() ? notFound(e) : e;
         }
     }
 
-    private RuntimeException translate(StatusException failure) {
+    private static RuntimeException notFound(StatusException failure) {
         HttpStatus missing = HttpStatus.NOT_FOUND;
-        // An interceptor's call through another client says nothing of this resource.
-        if (!caught
-                || failure.status() != missing.value()
-                || !failure.call().client().equals(client)) {
-            return failure;
-        }
         RuntimeException springs = HttpClientErrorException.create(
                 missing, missing.getReasonPhrase(), failure.headers(), failure.bodyAsBytes(), null);
         springs.initCause(failure);

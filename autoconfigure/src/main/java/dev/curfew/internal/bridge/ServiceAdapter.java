@@ -22,6 +22,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Future;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.GenericTypeResolver;
@@ -57,6 +58,7 @@ final class ServiceAdapter implements HttpExchangeAdapter {
 
     private final CurfewClient client;
     private final List<Class<?>> services;
+    private final UnaryOperator<Call> setUp;
 
     private record Query(MultiValueMap<String, String> params) {}
 
@@ -79,8 +81,18 @@ final class ServiceAdapter implements HttpExchangeAdapter {
     }
 
     ServiceAdapter(CurfewClient client, List<Class<?>> services) {
+        this(client, services, UnaryOperator.identity());
+    }
+
+    private ServiceAdapter(CurfewClient client, List<Class<?>> services, UnaryOperator<Call> setUp) {
         this.client = client;
         this.services = services;
+        this.setUp = setUp;
+    }
+
+    /** The same adapter, which hands each call to {@code setUp} first. */
+    ServiceAdapter with(UnaryOperator<Call> setUp) {
+        return new ServiceAdapter(client, services, setUp);
     }
 
     /** Spring would write the parameters' names into the template, where one with a brace or an index is not text. */
@@ -189,8 +201,8 @@ final class ServiceAdapter implements HttpExchangeAdapter {
             throw new IllegalArgumentException(
                     "Curfew does not insert API versions; put the version in a header, the path or an interceptor");
         }
-        Call call =
-                target(values, requireNonNull(values.getHttpMethod(), "The @HttpExchange method has no HTTP method"));
+        Call call = setUp.apply(
+                target(values, requireNonNull(values.getHttpMethod(), "The @HttpExchange method has no HTTP method")));
         HttpHeaders headers = HttpHeaders.copyOf(values.getHeaders());
         values.getCookies()
                 .forEach((name, all) ->
@@ -237,8 +249,7 @@ final class ServiceAdapter implements HttpExchangeAdapter {
             return client.request(method, values.getUriBuilderFactory().expand(template, variables));
         }
         String plain = WITH_PATTERN.matcher(template).replaceAll("{$1}");
-        // Spring joins an interface's "/books/" to a method's "/{id}" as they are, and counts on its clients to tidy
-        // up.
+        // Spring joins an interface's "/books/" to a method's "/{id}" as they are; its clients tidy them up.
         return client.request(method, SLASHES.matcher(plain).replaceAll("$1$2"), variables);
     }
 }

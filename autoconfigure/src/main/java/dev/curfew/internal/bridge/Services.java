@@ -74,8 +74,7 @@ public final class Services {
         ArgumentText text = new ArgumentText(flattener);
         // Spring sets a group's adapter last, so only a decorator can replace it.
         prepare(proxies, types, text, application)
-                .exchangeAdapterDecorator(
-                        replaced -> new NotFoundTranslator(finish(proxies, client, types, text), client.name()));
+                .exchangeAdapterDecorator(replaced -> new NotFoundTranslator(finish(proxies, client, types, text)));
     }
 
     private static HttpServiceProxyFactory.Builder prepare(

@@ -36,6 +36,9 @@ public final class CallState {
     private int requestsWritten;
     private List<CurfewException> earlierFailures = List.of();
 
+    /** What this call's failures hold. Another call's may be equal, so these are known by identity. */
+    private List<CallInfo> issued = List.of();
+
     /** {@code deadline} is by {@link System#nanoTime()}, and {@link Durations#FOREVER} away for a call with none. */
     public CallState(Request request, CallOptions options, Workers workers, long deadline, Phase first) {
         this.request = request;
@@ -46,7 +49,15 @@ public final class CallState {
     }
 
     CallInfo info(@Nullable Request redirect) {
-        return describe(request, redirect == null ? null : describe(redirect, null));
+        CallInfo info = describe(request, redirect == null ? null : describe(redirect, null));
+        synchronized (this) {
+            int known = issued.indexOf(info);
+            if (known >= 0) {
+                return issued.get(known);
+            }
+            claim(info);
+            return info;
+        }
     }
 
     private CallInfo describe(Request which, @Nullable CallInfo redirect) {
@@ -97,6 +108,7 @@ public final class CallState {
         instance = other.instance;
         uncache = other.uncache;
         other.earlierFailures().forEach(this::addEarlierFailure);
+        other.issued().forEach(this::claim);
     }
 
     public synchronized void countAttempts(int more) {
@@ -143,9 +155,19 @@ public final class CallState {
         return actedOn;
     }
 
-    /** False for the failure of another client, which an interceptor or the body's source has called. */
+    /** False for the failure of a call that an interceptor or the body's source has made, on whatever client. */
+    @SuppressWarnings("ReferenceEquality")
     public boolean isOwn(CurfewException failure) {
-        return failure.call().client().equals(options.client());
+        return issued().stream().anyMatch(info -> info == failure.call());
+    }
+
+    /** Makes the failures that hold this description the call's own. */
+    public synchronized void claim(CallInfo info) {
+        issued = Stream.concat(issued.stream(), Stream.of(info)).toList();
+    }
+
+    private synchronized List<CallInfo> issued() {
+        return issued;
     }
 
     /** Notes that the source of the request's body failed, which says nothing of the server. */

@@ -3,6 +3,7 @@ package dev.curfew.internal.steps;
 import static java.util.Objects.requireNonNull;
 
 import dev.curfew.CancelSignal;
+import dev.curfew.CurfewException;
 import dev.curfew.Phase;
 import dev.curfew.RawResponse;
 import dev.curfew.Request;
@@ -59,6 +60,11 @@ public record CustomTransport(Transport transport) implements Step.Next {
             throw Failures.of(scope, e);
         } catch (RuntimeException e) {
             scope.check();
+            // A transport may make Curfew's failures itself, as a test's does.
+            if (e instanceof CurfewException failure
+                    && failure.call().client().equals(scope.options().client())) {
+                scope.call().claim(failure.call());
+            }
             throw e;
         }
     }
