@@ -6,10 +6,12 @@ import io.micrometer.context.ContextSnapshot;
 import io.micrometer.context.ContextSnapshotFactory;
 import io.micrometer.observation.Observation;
 import io.micrometer.observation.ObservationRegistry;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.MDC;
 import org.springframework.util.ClassUtils;
@@ -21,9 +23,11 @@ public final class Ambient {
             ClassUtils.isPresent("io.micrometer.context.ContextSnapshotFactory", Ambient.class.getClassLoader());
 
     private static final ThreadLocal<Set<Object>> REFRESHING = ThreadLocal.withInitial(Set::of);
+    private static final ThreadLocal<List<Object>> TRIALS = ThreadLocal.withInitial(List::of);
 
     private final @Nullable Map<String, String> mdc = MDC.getCopyOfContextMap();
     private final Set<Object> refreshing = REFRESHING.get();
+    private final List<Object> trials = TRIALS.get();
     private final UnaryOperator<Runnable> registered =
             CONTEXT_PROPAGATION ? Registered.capture() : UnaryOperator.identity();
     private final @Nullable Observation observation;
@@ -47,7 +51,8 @@ public final class Ambient {
     public void run(Runnable task) {
         Map<String, String> before = MDC.getCopyOfContextMap();
         setMdc(mdc);
-        try (Registration marked = mark(refreshing);
+        try (Registration marked = set(REFRESHING, refreshing);
+                Registration inTrials = set(TRIALS, trials);
                 Deadline budget = deadline == null ? null : Deadline.within(deadline.remaining())) {
             registered
                     .apply(observation == null ? task : () -> observation.scoped(task))
@@ -68,7 +73,7 @@ public final class Ambient {
 
     /** Marks this thread as fetching a keeper's token, so that its calls do not wait for that token. */
     public static Registration refreshing(Object keeper) {
-        return mark(Set.of(keeper));
+        return set(REFRESHING, Set.of(keeper));
     }
 
     public static boolean isRefreshing(Object keeper) {
@@ -79,10 +84,19 @@ public final class Ambient {
         return !REFRESHING.get().isEmpty();
     }
 
-    private static Registration mark(Set<Object> keepers) {
-        Set<Object> before = REFRESHING.get();
-        REFRESHING.set(keepers);
-        return () -> REFRESHING.set(before);
+    /** Marks this thread as working for the trial of a half-open circuit. */
+    public static Registration inTrial(Object trial) {
+        return set(TRIALS, Stream.concat(trials().stream(), Stream.of(trial)).toList());
+    }
+
+    public static List<Object> trials() {
+        return TRIALS.get();
+    }
+
+    private static <T> Registration set(ThreadLocal<T> local, T value) {
+        T before = local.get();
+        local.set(value);
+        return () -> local.set(before);
     }
 
     private static void setMdc(@Nullable Map<String, String> values) {

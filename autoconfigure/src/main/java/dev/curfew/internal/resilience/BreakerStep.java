@@ -8,7 +8,9 @@ import dev.curfew.Deadline;
 import dev.curfew.NetworkException;
 import dev.curfew.Phase;
 import dev.curfew.RawResponse;
+import dev.curfew.Registration;
 import dev.curfew.Request;
+import dev.curfew.internal.call.Ambient;
 import dev.curfew.internal.call.NoSocket;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
@@ -44,7 +46,7 @@ public final class BreakerStep extends Gate {
         Admission admission = new Admission(scope);
         Outcome outcome = Outcome.NEITHER;
         try {
-            RawResponse response = pass(request, scope, admission::confirm, next);
+            RawResponse response = pass(request, scope, admission::confirm, admission.around(next));
             if (!scope.call().isCacheOnly(response)) {
                 outcome = Statuses.isPassingFailure(response.status()) ? Outcome.FAILURE : Outcome.SUCCESS;
             }
@@ -55,7 +57,7 @@ public final class BreakerStep extends Gate {
             }
             throw e;
         } finally {
-            circuit.report(admission.stay, outcome);
+            circuit.report(admission.place, outcome);
         }
     }
 
@@ -72,25 +74,34 @@ public final class BreakerStep extends Gate {
     private final class Admission {
 
         private final Scope scope;
-        private Circuit.Stay stay;
+        private Circuit.Place place;
 
         Admission(Scope scope) {
             this.scope = scope;
-            this.stay = orRefuse(circuit.admit(), scope);
+            this.place = orRefuse(circuit.admit(), scope);
         }
 
         void confirm() {
-            stay = orRefuse(circuit.confirm(stay), scope);
+            place = orRefuse(circuit.confirm(place), scope);
         }
 
-        private static Circuit.Stay orRefuse(Circuit.@Nullable Stay stay, Scope scope) {
-            if (stay == null) {
+        /** Lets the calls that a trial's interceptors make find its place. */
+        Next around(Next next) {
+            return (request, inner) -> {
+                try (Registration marked = place.isTrial() ? Ambient.inTrial(place) : null) {
+                    return next.proceed(request, inner);
+                }
+            };
+        }
+
+        private static Circuit.Place orRefuse(Circuit.@Nullable Place place, Scope scope) {
+            if (place == null) {
                 throw new CallRejectedException(
                         scope.info(),
                         CallRejectedException.Reason.CIRCUIT_OPEN,
                         "the circuit is open after too many failures. It tries again after circuit-breaker.wait-duration-in-open-state.");
             }
-            return stay;
+            return place;
         }
     }
 }

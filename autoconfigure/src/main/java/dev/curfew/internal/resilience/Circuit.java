@@ -2,6 +2,7 @@ package dev.curfew.internal.resilience;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.curfew.internal.call.Ambient;
 import dev.curfew.internal.http.Durations;
 import dev.curfew.internal.settings.ClientSettings;
 import io.github.resilience4j.circuitbreaker.CircuitBreaker;
@@ -24,12 +25,26 @@ final class Circuit {
     }
 
     /** One stay in a state. Two are the same only by identity. */
-    static final class Stay {
+    private static final class Stay {
         private final long since = System.nanoTime();
         private final State state;
 
         private Stay(State state) {
             this.state = state;
+        }
+    }
+
+    /** One attempt's admission, which is good for one outcome. */
+    static final class Place {
+        private final Stay stay;
+        private boolean spent; // guarded by the circuit
+
+        private Place(Stay stay) {
+            this.stay = stay;
+        }
+
+        boolean isTrial() {
+            return stay.state == State.HALF_OPEN;
         }
     }
 
@@ -56,23 +71,41 @@ final class Circuit {
     }
 
     /** Returns what to {@link #report} the attempt with, or null if it is refused. */
-    synchronized @Nullable Stay admit() {
+    synchronized @Nullable Place admit() {
         // Resilience4j waits by the wall clock, which can be set back.
         if (stay.state == State.OPEN && System.nanoTime() - stay.since > waitNanos) {
             breaker.transitionToHalfOpenState();
         }
         boolean admitted = breaker.tryAcquirePermission();
         followBreaker();
-        return admitted ? stay : null;
+        return admitted || takeOverTrial() ? new Place(stay) : null;
+    }
+
+    /** A trial that needs another call on this client would otherwise keep it from the last place, for ever. */
+    private boolean takeOverTrial() {
+        for (Object trial : Ambient.trials()) {
+            if (trial instanceof Place outer && spend(outer)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private boolean spend(Place place) {
+        if (place.stay != stay || place.spent) {
+            return false;
+        }
+        place.spent = true;
+        return true;
     }
 
     /** The same admission if the state has not changed since, and otherwise a new one. */
-    synchronized @Nullable Stay confirm(Stay admittedIn) {
-        return admittedIn == stay ? stay : admit();
+    synchronized @Nullable Place confirm(Place place) {
+        return place.stay == stay ? place : admit();
     }
 
-    synchronized void report(Stay admittedIn, Outcome outcome) {
-        if (admittedIn != stay) {
+    synchronized void report(Place place, Outcome outcome) {
+        if (!spend(place)) {
             return;
         }
         switch (outcome) {
