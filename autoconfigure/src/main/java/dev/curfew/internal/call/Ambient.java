@@ -24,10 +24,12 @@ public final class Ambient {
 
     private static final ThreadLocal<Set<Object>> REFRESHING = ThreadLocal.withInitial(Set::of);
     private static final ThreadLocal<List<Object>> TRIALS = ThreadLocal.withInitial(List::of);
+    private static final ThreadLocal<Boolean> INTERCEPTED = ThreadLocal.withInitial(() -> false);
 
     private final @Nullable Map<String, String> mdc = MDC.getCopyOfContextMap();
     private final Set<Object> refreshing = REFRESHING.get();
     private final List<Object> trials = TRIALS.get();
+    private final boolean intercepted = INTERCEPTED.get();
     private final UnaryOperator<Runnable> registered =
             CONTEXT_PROPAGATION ? Registered.capture() : UnaryOperator.identity();
     private final @Nullable Observation observation;
@@ -53,6 +55,7 @@ public final class Ambient {
         setMdc(mdc);
         try (Registration marked = set(REFRESHING, refreshing);
                 Registration inTrials = set(TRIALS, trials);
+                Registration inCall = set(INTERCEPTED, intercepted);
                 Deadline budget = deadline == null ? null : Deadline.within(deadline.remaining())) {
             registered
                     .apply(observation == null ? task : () -> observation.scoped(task))
@@ -82,6 +85,16 @@ public final class Ambient {
 
     public static boolean isRefreshing() {
         return !REFRESHING.get().isEmpty();
+    }
+
+    /** Marks this thread as working for a call that has interceptors. */
+    public static Registration intercepted() {
+        return set(INTERCEPTED, true);
+    }
+
+    /** Whether a call that is made now is an interceptor's or a token source's, and so part of work under way. */
+    public static boolean isWithinOtherWork() {
+        return INTERCEPTED.get() || isRefreshing();
     }
 
     /** Marks this thread as working for the trial of a half-open circuit. */

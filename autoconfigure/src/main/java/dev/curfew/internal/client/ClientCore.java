@@ -139,7 +139,7 @@ final class ClientCore {
 
     /** Rejects new calls. Those in flight go on. */
     void stopAccepting() {
-        inFlight.close();
+        inFlight.stopAccepting();
         Optional.ofNullable(parts.get()).ifPresent(made -> made.meters.close());
     }
 

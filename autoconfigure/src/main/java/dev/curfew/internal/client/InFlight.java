@@ -3,6 +3,7 @@ package dev.curfew.internal.client;
 import static java.util.Objects.requireNonNull;
 
 import dev.curfew.internal.call.Abort;
+import dev.curfew.internal.call.Ambient;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -14,19 +15,24 @@ final class InFlight {
 
     private final Set<Send> sends = ConcurrentHashMap.newKeySet();
     private final CompletableFuture<Boolean> drained = new CompletableFuture<>();
+    private volatile boolean closing;
     private volatile boolean closed;
 
-    /** Returns false if the client has closed. */
+    /** Returns false if the client takes the call no more. */
     boolean add(Send send) {
-        if (!closed) {
+        if (accepts()) {
             sends.add(send);
         }
-        return !closed; // read again, since a close may have missed the call
+        return accepts(); // asked again, since a close may have missed the call
+    }
+
+    private boolean accepts() {
+        return !closing || (!closed && Ambient.isWithinOtherWork());
     }
 
     void remove(Send send) {
         sends.remove(send);
-        if (closed && sends.isEmpty()) {
+        if (closing && sends.isEmpty()) {
             drained.complete(true);
         }
     }
@@ -46,14 +52,21 @@ final class InFlight {
         List.copyOf(sends).stream().filter(which).forEach(send -> send.root().abort(abort));
     }
 
-    void close() {
-        closed = true;
+    /** Rejects new calls, but for those which the calls and refreshes under way may need in order to finish. */
+    void stopAccepting() {
+        closing = true;
         if (sends.isEmpty()) {
             drained.complete(true);
         }
     }
 
-    /** Completes when the client has closed and its last call has ended. */
+    /** Rejects all calls. */
+    void close() {
+        closed = true;
+        stopAccepting();
+    }
+
+    /** Completes when the client has stopped accepting and its last call has ended. */
     CompletableFuture<Boolean> drained() {
         return drained;
     }

@@ -1,7 +1,9 @@
 package dev.curfew.internal.client;
 
 import dev.curfew.RawResponse;
+import dev.curfew.Registration;
 import dev.curfew.Request;
+import dev.curfew.internal.call.Ambient;
 import dev.curfew.internal.call.Scope;
 import dev.curfew.internal.call.Step;
 import dev.curfew.internal.http.BytesBody;
@@ -26,6 +28,7 @@ final class Pipeline {
     private final List<Step> usual;
     private final Step.Next plain;
     private final Step.Next retrying;
+    private final boolean intercepted;
 
     /** Whether a request meets neither the application's code, which may keep it, nor a thread that may outlast it. */
     private final boolean confined;
@@ -38,7 +41,8 @@ final class Pipeline {
         usual = steps(client, parts, interceptors, retries);
         plain = link(usual, parts.transport);
         retrying = retries ? plain : link(steps(client, parts, interceptors, true), parts.transport);
-        confined = interceptors.isEmpty()
+        intercepted = !interceptors.isEmpty();
+        confined = !intercepted
                 && parts.transport.equals(parts.engine)
                 && settings.retry().predicate() == null
                 && settings.hedgeAfter().isZero();
@@ -97,6 +101,12 @@ final class Pipeline {
     }
 
     RawResponse proceed(Request request, Scope scope) {
+        try (Registration marked = intercepted ? Ambient.intercepted() : null) {
+            return run(request, scope);
+        }
+    }
+
+    private RawResponse run(Request request, Scope scope) {
         Step.Next chain = scope.options().retries() > 0 ? retrying : plain;
         if (!(request.body() instanceof BytesBody body)) {
             return chain.proceed(request, scope);

@@ -166,10 +166,13 @@ public final class Registry implements AutoCloseable {
         }
         leaving.add(core);
         core.stopAccepting();
-        Registration grace =
-                shared.workers().after(graceNanos, () -> core.inFlight.cancel(send -> true, "the client was removed"));
+        Registration grace = shared.workers().after(graceNanos, () -> {
+            core.inFlight.close();
+            core.inFlight.cancel(send -> true, "the client was removed");
+        });
         core.inFlight
                 .drained()
+                .thenRun(core.inFlight::close)
                 .thenRun(core::leaveToken) // at once, or a client created next would get this one's settings
                 .thenRunAsync(
                         () -> {
@@ -244,6 +247,7 @@ public final class Registry implements AutoCloseable {
         } catch (InterruptedException e) {
             interrupted = true;
         }
+        cores.forEach(core -> core.inFlight.close()); // first, or a cancelled call's interceptor could start another
         cores.forEach(ClientCore::close);
         shared.keepers().close();
         shared.workers().close();
