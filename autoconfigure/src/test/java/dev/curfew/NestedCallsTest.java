@@ -1,6 +1,7 @@
 package dev.curfew;
 
 import static dev.curfew.support.Waits.eventually;
+import static dev.curfew.support.Waits.failureOf;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -18,6 +19,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -99,6 +103,30 @@ class NestedCallsTest extends Rig {
         assertThat(timeoutOf(api.put("/outer").body(download)).call().url()).endsWith("/stall");
 
         assertThat(timeoutsCounted()).isEqualTo(1);
+    }
+
+    @Test
+    void onAFullExecutorABlockingCallRunsAndAnAsynchronousOneQueuesUntilItsDeadline() {
+        ExecutorService oneThread = Executors.newSingleThreadExecutor();
+        closing((AutoCloseable) oneThread::shutdownNow);
+        bean("oneThread", Executor.class, oneThread);
+        properties("curfew.async.executor=oneThread");
+        CurfewClient api = client(server);
+        List<Throwable> failures = new ArrayList<>();
+        nest(api, () -> {
+            api.get("/blocking").send();
+            failures.add(
+                    failureOf(api.get("/queued").timeout(Duration.ofMillis(300)).sendAsync()));
+        });
+
+        assertThat(api.get("/outer").sendAsync()).succeedsWithin(Duration.ofSeconds(10));
+
+        assertThat(failures)
+                .singleElement()
+                .isInstanceOfSatisfying(
+                        CallTimeoutException.class,
+                        timeout -> assertThat(timeout.phase()).isEqualTo(Phase.QUEUED));
+        assertThat(server.targets()).containsExactly("/blocking", "/outer");
     }
 
     @Test
