@@ -69,7 +69,7 @@
     <dependency>
       <groupId>com.github.luben</groupId>
       <artifactId>zstd-jni</artifactId>
-      <version>1.6.0-1</version>
+      <version>1.6.0-3</version>
       <optional>true</optional>
     </dependency>
     <dependency>
@@ -235,7 +235,7 @@
         <dependency>
           <groupId>io.github.openfeign</groupId>
           <artifactId>feign-hc5</artifactId>
-          <version>13.17</version>
+          <version>13.18</version>
           <scope>test</scope>
         </dependency>
         <dependency>
@@ -250,7 +250,7 @@
           <plugin>
             <groupId>org.codehaus.mojo</groupId>
             <artifactId>build-helper-maven-plugin</artifactId>
-            <version>3.6.2</version>
+            <version>3.9.1</version>
             <executions>
               <execution>
                 <goals>

@@ -36,7 +36,7 @@ public final class Params {
             Node node = root;
             for (String segment : segments(pair.getKey())) {
                 String key = segment.isEmpty() && node != root ? Integer.toString(node.children.size()) : segment;
-                node = node.children.computeIfAbsent(key, unused -> new Node());
+                node = node.children.computeIfAbsent(key, _ -> new Node());
             }
             node.values.add(pair.getValue());
         }
@@ -71,7 +71,7 @@ public final class Params {
 
         private Object toValue(String name) {
             if (children.isEmpty()) {
-                return values.size() == 1 ? values.get(0) : values;
+                return values.size() == 1 ? values.getFirst() : values;
             }
             if (!values.isEmpty()) {
                 throw new IllegalArgumentException(

@@ -72,7 +72,7 @@ public class AotTest extends Rig {
         }.process();
         assertThat(directory.resolve("META-INF/native-image/g/a/reachability-metadata.json"))
                 .content()
-                .contains("PoolSettings", "ofVirtual")
+                .contains("PoolSettings")
                 .containsPattern("\"proxy\": \\[\\s*\"[\\w.]+.Books\"");
 
         try (Stream<Path> files = Files.walk(directory)) {

@@ -107,7 +107,7 @@ class AvailableBytesTest extends Rig {
         }
     }
 
-    /** On JDK 17, it looks for another member only if it is told that bytes are available. */
+    /** On some JDKs, it looks for another member only if it is told that bytes are available. */
     @Test
     void theCallersOwnGzipStreamFindsEveryMember() throws IOException {
         byte[] first = Gzip.of("one, ".getBytes(UTF_8));

@@ -131,15 +131,14 @@ class CancelAndAsyncTest extends Rig {
     }
 
     @Test
-    void threadsAreVirtualOrElseBounded() {
-        properties("curfew.async.max-threads=3");
+    void eachCallHasAVirtualThreadOfItsOwn() {
         Set<Thread> threads = ConcurrentHashMap.newKeySet();
-        CountDownLatch three = new CountDownLatch(3);
+        CountDownLatch all = new CountDownLatch(20);
         CurfewClient api = client(okServer());
         api.intercept((request, chain) -> {
             threads.add(Thread.currentThread());
-            three.countDown();
-            awaitLatch(three);
+            all.countDown();
+            awaitLatch(all);
             return chain.proceed(request);
         });
         assertThat(Calls.all(Stream.generate(() -> api.get("/").fetchAsync(Book.class))
@@ -148,17 +147,12 @@ class CancelAndAsyncTest extends Rig {
                         .join())
                 .hasSize(20)
                 .containsOnly(DUNE);
-        if (Runtime.version().feature() >= 21) {
-            assertThat(threads)
-                    .allMatch(thread -> thread.getClass().getSimpleName().equals("VirtualThread"));
-        } else {
-            assertThat(threads).hasSize(3);
-        }
+        assertThat(threads).hasSize(20).allMatch(Thread::isVirtual);
     }
 
     @Test
     void theMdcFollowsACallAndIsNotLeftBehind() {
-        properties("curfew.async.max-threads=1");
+        asyncThreads(1);
         Server server = server(request -> request.reply(request.number() == 1 ? 503 : 200, ""));
         CurfewClient api = client(server, "retry.max-retries=1", "retry.backoff=1ms");
         api.intercept(Interceptor.perAttempt(

@@ -2,22 +2,31 @@ package dev.curfew;
 
 import static dev.curfew.support.Waits.eventually;
 import static dev.curfew.support.Waits.inParallel;
+import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.support.Jvm;
 import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Phaser;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import javax.management.JMException;
+import javax.management.ObjectName;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Boot's buildpack allows 10 MB of direct memory, and on JDK 17 each thread keeps as much as its largest transfer. */
+/**
+ * Boot's buildpack budgets 10 MB for buffers outside the heap. Each thread keeps one as large as its largest transfer,
+ * which the JVM's limit does not count.
+ */
 @Tag("sockets")
 class DirectMemoryTest extends Rig {
 
@@ -47,7 +56,11 @@ class DirectMemoryTest extends Rig {
                 default -> request.reply(200, "" + request.text().equals(TEXT));
             }
         });
-        Jvm.run(DirectMemoryTest.class, List.of("-XX:MaxDirectMemorySize=10m"), server.url(), directory.toString());
+        Jvm.run(
+                DirectMemoryTest.class,
+                List.of("-XX:MaxDirectMemorySize=10m", "-XX:NativeMemoryTracking=summary"),
+                server.url(),
+                directory.toString());
     }
 
     public static void main(String[] arguments) throws Throwable {
@@ -55,7 +68,7 @@ class DirectMemoryTest extends Rig {
         test.runAndClose(() -> test.call(arguments[0], Path.of(arguments[1])));
     }
 
-    private void call(String url, Path directory) {
+    private void call(String url, Path directory) throws JMException {
         CurfewClient api = client(url, "call-timeout=60s");
         CancelSignal signal = new CancelSignal();
         Call stall = api.put("/stall").body(new byte[48 << 20]).cancelOn(signal);
@@ -72,9 +85,23 @@ class DirectMemoryTest extends Rig {
             }
             return null;
         });
+        assertThat(peakBufferBytes()).isLessThan(10 << 20);
         assertThat(stalls).noneMatch(each -> each.isDone());
         signal.cancel("enough");
         assertAllGivenBack(api);
+    }
+
+    private static long peakBufferBytes() throws JMException {
+        String report = (String) ManagementFactory.getPlatformMBeanServer()
+                .invoke(
+                        new ObjectName("com.sun.management:type=DiagnosticCommand"),
+                        "vmNativeMemory",
+                        new Object[] {new String[] {"scale=1"}},
+                        new String[] {String[].class.getName()});
+        Matcher other = Pattern.compile("malloc=(\\d+) tag=Other #\\d+\\) \\((?:at peak|peak=(\\d+))")
+                .matcher(report);
+        assertThat(other.find()).as(report).isTrue();
+        return Long.parseLong(requireNonNullElse(other.group(2), other.group(1)));
     }
 
     private static void move(CurfewClient api, Path sent, Path saved) {

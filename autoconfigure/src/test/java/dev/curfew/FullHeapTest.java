@@ -33,7 +33,7 @@ class FullHeapTest extends Rig {
     void aLimitThatMeetsAFullHeapIsTriedAgain() {
         AtomicBoolean full = new AtomicBoolean(true);
         CountDownLatch fired = new CountDownLatch(1);
-        closing(new Workers(1, getClass().getClassLoader())).after(0, () -> {
+        closing(new Workers(getClass().getClassLoader())).after(0, () -> {
             if (full.getAndSet(false)) {
                 throw new OutOfMemoryError();
             }
@@ -54,9 +54,9 @@ class FullHeapTest extends Rig {
         CompletableFuture<Throwable> during =
                 onThread(() -> catchThrowable(api.get(silent.url()).timeout(Duration.ofSeconds(2))::send));
         eventually(() -> assertThat(silent.count()).isOne());
-        // With no pool to sweep, this timer meets the full heap while it waits, and on JDK 17 loses its thread.
+        // With no pool to sweep, this timer meets the full heap while it waits, which can cost it its thread.
         CountDownLatch fired = new CountDownLatch(2);
-        Workers idle = closing(new Workers(1, getClass().getClassLoader()));
+        Workers idle = closing(new Workers(getClass().getClassLoader()));
         idle.after(0, fired::countDown);
         idle.after(SECONDS.toNanos(2), fired::countDown);
 

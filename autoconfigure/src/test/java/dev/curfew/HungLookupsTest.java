@@ -48,7 +48,6 @@ class HungLookupsTest extends Rig {
         });
         bean("balancer", LoadBalancerClient.class, balancer);
         clients = start(
-                "curfew.async.max-threads=200",
                 "curfew.defaults.call-timeout=10s",
                 "curfew.clients.stuck.base-url=lb://hung",
                 "curfew.clients.balanced.base-url=lb://well",

@@ -97,7 +97,7 @@ class LiveStreamsTest extends Rig {
         };
     }
 
-    private interface Opener {
+    interface Opener {
         InputStream open(CurfewClient api) throws IOException;
     }
 

@@ -19,9 +19,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -107,10 +104,7 @@ class NestedCallsTest extends Rig {
 
     @Test
     void onAFullExecutorABlockingCallRunsAndAnAsynchronousOneQueuesUntilItsDeadline() {
-        ExecutorService oneThread = Executors.newSingleThreadExecutor();
-        closing((AutoCloseable) oneThread::shutdownNow);
-        bean("oneThread", Executor.class, oneThread);
-        properties("curfew.async.executor=oneThread");
+        asyncThreads(1);
         CurfewClient api = client(server);
         List<Throwable> failures = new ArrayList<>();
         nest(api, () -> {

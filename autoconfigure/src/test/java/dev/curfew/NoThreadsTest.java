@@ -28,15 +28,12 @@ import java.util.concurrent.Executor;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledOnJre;
-import org.junit.jupiter.api.condition.JRE;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.http.HttpHeaders;
 
 /** A process at its limit cannot start a thread. That fails the call at hand, and none after the shortage. */
-@EnabledOnJre(value = JRE.JAVA_17, disabledReason = "A later JDK refuses a security manager")
 @Tag("sockets")
 class NoThreadsTest extends Rig {
 

@@ -296,7 +296,7 @@ class ParameterValuesTest extends Rig {
     }
 
     static Stream<Object> valuesWithoutTextOrGetters() {
-        return Stream.of(new Sealed(), new Sealed() {}, new Tag("Tag(text=hunter2)"), (IntConsumer) unused -> {});
+        return Stream.of(new Sealed(), new Sealed() {}, new Tag("Tag(text=hunter2)"), (IntConsumer) _ -> {});
     }
 
     @ParameterizedTest(name = "{index}")

@@ -120,7 +120,7 @@ class ReadAheadTest extends Rig {
     @ValueSource(booleans = {false, true})
     void aClosedConnectionGivesItsBufferBack(boolean reset) throws IOException {
         Server server = listen(false).serveRaw(socket -> new Zeros(64 << 20).writeTo(socket.getOutputStream()));
-        Workers workers = closing(new Workers(1, getClass().getClassLoader()));
+        Workers workers = closing(new Workers(getClass().getClassLoader()));
         for (int i = 0; i < READERS; i++) {
             try (Wire wire = new Wire(new InetSocketAddress(LOOPBACK, server.port()), workers)) {
                 wire.connect();

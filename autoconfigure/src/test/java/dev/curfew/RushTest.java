@@ -80,7 +80,6 @@ class RushTest extends Rig {
                 }
             }
         });
-        properties("curfew.async.max-threads=" + CALLS);
         api = client(server, "pool.max-connections=" + CALLS, "ssl.bundle=" + (tls ? "test" : ""));
     }
 

@@ -28,11 +28,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledForJreRange;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.springframework.core.task.VirtualThreadTaskExecutor;
 
 /** Every stall, ended in every way. Without the feature under test each would last ten seconds or more. */
 @Tag("sockets")
@@ -127,9 +125,8 @@ class StallsTest extends Rig {
 
     @ParameterizedTest
     @EnumSource
-    @EnabledForJreRange(minVersion = 21)
     void anInterruptCancelsOnAVirtualThread(Stall stall) throws IOException {
-        assertInterruptCancels(stall, new VirtualThreadTaskExecutor().getVirtualThreadFactory());
+        assertInterruptCancels(stall, Thread.ofVirtual().factory());
     }
 
     private void assertInterruptCancels(Stall stall, ThreadFactory threads) throws IOException {

@@ -114,7 +114,7 @@ class WriteBehindTest extends Rig {
     @Test
     void aFailedWriteGivesItsBufferBack() throws IOException {
         Server server = listen(false).serveRaw(socket -> socket.getInputStream().read());
-        Workers workers = closing(new Workers(1, getClass().getClassLoader()));
+        Workers workers = closing(new Workers(getClass().getClassLoader()));
         for (int i = 0; i < WRITERS; i++) {
             Wire wire = new Wire(new InetSocketAddress(LOOPBACK, server.port()), workers);
             wire.connect();

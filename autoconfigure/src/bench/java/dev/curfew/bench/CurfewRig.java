@@ -50,7 +50,6 @@ final class CurfewRig extends Rig {
     }
 
     CurfewClient plain(String url, String... settings) {
-        properties("curfew.async.max-threads=1000");
         return client(url, settings);
     }
 }

@@ -34,7 +34,7 @@ public final class Lateness {
         Map<Waiter.Kind, List<List<Long>>> forks = new EnumMap<>(Waiter.Kind.class);
         for (int fork = 0; fork < FORKS; fork++) {
             for (Waiter.Kind kind : Waiter.Kind.values()) {
-                forks.computeIfAbsent(kind, unused -> new ArrayList<>()).add(fork(kind));
+                forks.computeIfAbsent(kind, _ -> new ArrayList<>()).add(fork(kind));
             }
         }
         System.out.printf(

@@ -26,18 +26,12 @@ public final class Scale {
     private Scale() {}
 
     static void run() throws Exception {
-        if (Runtime.version().feature() >= 21) {
-            CountDownLatch all = new CountDownLatch(IN_FLIGHT);
-            try (Server holding = new Server(new ServerSocket())
-                    .withoutRecording()
-                    .serve(request -> {
-                        all.countDown();
-                        request.reply(all.await(100, SECONDS) ? 200 : 500, request.target());
-                    })) {
-                System.out.print(Jvm.run(Scale.class, List.of("-Xmx512m"), "in-flight", holding.url()));
-            }
-        } else {
-            System.out.println("10,000 calls in flight need virtual threads: run on JDK 21 or later");
+        CountDownLatch all = new CountDownLatch(IN_FLIGHT);
+        try (Server holding = new Server(new ServerSocket()).withoutRecording().serve(request -> {
+            all.countDown();
+            request.reply(all.await(100, SECONDS) ? 200 : 500, request.target());
+        })) {
+            System.out.print(Jvm.run(Scale.class, List.of("-Xmx512m"), "in-flight", holding.url()));
         }
         compareStarts();
     }

@@ -189,8 +189,7 @@ public final class Soak extends Rig {
                 Duration timeout = random.nextInt(20) == 0 ? ofMillis(1 + random.nextInt(20)) : TIMEOUT;
                 long start = System.nanoTime();
                 outcomes.computeIfAbsent(
-                                outcome(call.timeout(timeout), "/" + id, random.nextInt(100)),
-                                unused -> new LongAdder())
+                                outcome(call.timeout(timeout), "/" + id, random.nextInt(100)), _ -> new LongAdder())
                         .increment();
                 latest.accumulate(NANOSECONDS.toMillis(System.nanoTime() - start) - timeout.toMillis());
             }

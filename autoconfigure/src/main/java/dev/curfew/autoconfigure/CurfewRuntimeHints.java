@@ -2,18 +2,15 @@ package dev.curfew.autoconfigure;
 
 import dev.curfew.internal.client.ClientReport;
 import dev.curfew.internal.settings.CurfewSettings;
-import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aot.hint.BindingReflectionHintsRegistrar;
-import org.springframework.aot.hint.ExecutableMode;
-import org.springframework.aot.hint.MemberCategory;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
 import org.springframework.boot.context.properties.bind.BindableRuntimeHintsRegistrar;
 import org.springframework.http.ProblemDetail;
 
-/** What Curfew reaches by reflection: its settings, its Actuator report, virtual threads and optional libraries. */
+/** What Curfew reaches by reflection: its settings, its Actuator report and optional libraries. */
 final class CurfewRuntimeHints implements RuntimeHintsRegistrar {
 
     @Override
@@ -22,9 +19,6 @@ final class CurfewRuntimeHints implements RuntimeHintsRegistrar {
         new BindingReflectionHintsRegistrar()
                 .registerReflectionHints(
                         hints.reflection(), CurfewSettings.class, ClientReport.class, ProblemDetail.class);
-        hints.reflection()
-                .registerType(Thread.class, type -> type.withMethod("ofVirtual", List.of(), ExecutableMode.INVOKE))
-                .registerTypeIfPresent(classLoader, "java.lang.Thread$Builder", MemberCategory.INVOKE_PUBLIC_METHODS);
         hints.resources().registerPattern("org/publicsuffix/list/effective_tld_names.dat");
         Stream.of(
                         "org.brotli.dec.BrotliInputStream",

@@ -67,8 +67,6 @@ public final class CurfewStubs {
 
     private @Nullable ClientStub stubFor(String client) {
         String key = Configuration.uniform(client);
-        return stubbed.isEmpty() || stubbed.contains(key)
-                ? stubs.computeIfAbsent(key, unused -> new ClientStub())
-                : null;
+        return stubbed.isEmpty() || stubbed.contains(key) ? stubs.computeIfAbsent(key, _ -> new ClientStub()) : null;
     }
 }

@@ -108,7 +108,7 @@ class AdmissionAfterWaitTest extends SourceRig {
                 "rate-limit.permits=1",
                 "rate-limit.period=500ms");
         for (int i = 0; i < 6; i++) {
-            var unused = api.get("/early").sendAsync();
+            var _ = api.get("/early").sendAsync();
         }
         eventually(() -> assertThat(server.count()).isPositive());
         CompletableFuture<Thread> caller = new CompletableFuture<>();

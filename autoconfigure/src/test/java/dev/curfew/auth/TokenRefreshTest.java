@@ -82,7 +82,7 @@ class TokenRefreshTest extends SourceRig {
     @ValueSource(booleans = {false, true})
     void theSourceMayCallThroughTheClientWhosePoolAndThreadsTheWaitersHad(boolean async) {
         CyclicBarrier five = new CyclicBarrier(5);
-        properties("curfew.async.max-threads=5");
+        asyncThreads(5);
         CurfewClient api = client(
                 server(request -> {
                     if ("Bearer old".equals(request.header("Authorization"))) {

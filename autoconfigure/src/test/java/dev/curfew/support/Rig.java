@@ -22,6 +22,9 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -118,6 +121,14 @@ public abstract class Rig {
 
     protected void register(Class<?>... components) {
         setUp(application -> application.register(components));
+    }
+
+    /** Runs asynchronous calls on an executor with this many threads. */
+    protected void asyncThreads(int count) {
+        ExecutorService pool = Executors.newFixedThreadPool(count);
+        closing(pool::shutdownNow);
+        bean("asyncThreads", Executor.class, pool);
+        properties("curfew.async.executor=asyncThreads");
     }
 
     protected void properties(String... pairs) {

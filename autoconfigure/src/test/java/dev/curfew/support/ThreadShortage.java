@@ -1,40 +1,53 @@
 package dev.curfew.support;
 
-import java.security.Permission;
+import static net.bytebuddy.matcher.ElementMatchers.named;
+import static net.bytebuddy.matcher.ElementMatchers.none;
+import static net.bytebuddy.matcher.ElementMatchers.returns;
+
 import java.util.concurrent.atomic.AtomicInteger;
+import net.bytebuddy.ByteBuddy;
+import net.bytebuddy.agent.ByteBuddyAgent;
+import net.bytebuddy.agent.builder.AgentBuilder;
+import net.bytebuddy.asm.Advice;
 
 /**
  * Keeps Curfew from making threads until it is closed, as if the process had reached its limit. Tests and their servers
- * still can. It needs JDK 17, since a security manager is the only hook that every new thread passes.
+ * still can. The JDK has no hook for this, so it is woven into Curfew's thread factories.
  */
-@SuppressWarnings("removal")
-public final class ThreadShortage extends SecurityManager implements AutoCloseable {
+public final class ThreadShortage implements AutoCloseable {
 
     public static final String MESSAGE = "unable to create native thread";
+
+    private static volatile ThreadShortage current;
+
+    static {
+        new AgentBuilder.Default(new ByteBuddy().ignore(none())) // the factories are lambdas, which it would skip
+                .disableClassFormatChanges()
+                .with(AgentBuilder.RedefinitionStrategy.RETRANSFORMATION)
+                .type(named("dev.curfew.internal.call.Threads"))
+                .transform((type, _, _, _, _) ->
+                        type.visit(Advice.to(ThreadShortage.class).on(returns(Thread.class))))
+                .installOn(ByteBuddyAgent.install());
+    }
 
     private final AtomicInteger refused = new AtomicInteger();
 
     private ThreadShortage() {}
 
     public static ThreadShortage begin() {
-        ThreadShortage shortage = new ThreadShortage();
-        System.setSecurityManager(shortage);
-        return shortage;
+        current = new ThreadShortage();
+        return current;
     }
 
     public int refused() {
         return refused.get();
     }
 
-    @Override
-    public void checkAccess(ThreadGroup group) {
-        Class<?>[] callers = getClassContext();
-        int first = 1;
-        while (callers[first] == Thread.class || callers[first] == ThreadGroup.class) {
-            first++;
-        }
-        if (callers[first].getName().startsWith("dev.curfew.internal.")) {
-            refused.incrementAndGet();
+    @Advice.OnMethodEnter(inline = false)
+    public static void beforeNewThread() {
+        ThreadShortage shortage = current;
+        if (shortage != null) {
+            shortage.refused.incrementAndGet();
             // The timer retries on the JVM's own kind of error. On other threads it would stop the whole run.
             throw Thread.currentThread().getName().startsWith("curfew-timer")
                     ? new OutOfMemoryError(MESSAGE)
@@ -43,13 +56,7 @@ public final class ThreadShortage extends SecurityManager implements AutoCloseab
     }
 
     @Override
-    public void checkPermission(Permission permission) {}
-
-    @Override
-    public void checkPermission(Permission permission, Object context) {}
-
-    @Override
     public void close() {
-        System.setSecurityManager(null);
+        current = null;
     }
 }

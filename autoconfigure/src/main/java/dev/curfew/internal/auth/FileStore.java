@@ -135,9 +135,7 @@ final class FileStore implements TokenStore {
         try {
             Path file = SymbolicLinks.follow(path);
             Path directory = Objects.requireNonNullElse(file.getParent(), file);
-            if (!Files.isDirectory(directory)) { // before 17.0.14, the JDK refuses a link to a directory
-                Files.createDirectories(directory);
-            }
+            Files.createDirectories(directory);
             FileAttribute<?>[] ownerOnly =
                     file.getFileSystem().supportedFileAttributeViews().contains("posix")
                             ? new FileAttribute<?>[] {

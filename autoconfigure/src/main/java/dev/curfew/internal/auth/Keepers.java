@@ -67,7 +67,7 @@ public final class Keepers {
         SharedSource.Recipe recipe = new SharedSource.Recipe(auth, oauth2, place, carrier);
         synchronized (this) {
             SharedSource source = shared.computeIfAbsent(
-                    identity, unused -> new SharedSource(recipe, application, workers, () -> stopping));
+                    identity, _ -> new SharedSource(recipe, application, workers, () -> stopping));
             if (!source.place().equals(place)) {
                 InvalidSettingsException.throwIfAny(List.of(otherStore(spec, source, place)));
             }

@@ -93,7 +93,7 @@ public final class SecurityRegistrations {
         }
         List<String> faults = Checks.urlFaults(resolved("token-uri", url), Set.of("http", "https"));
         if (!faults.isEmpty()) {
-            throw new IllegalArgumentException("the registration's token-uri is unusable: " + faults.get(0));
+            throw new IllegalArgumentException("the registration's token-uri is unusable: " + faults.getFirst());
         }
         return url;
     }

@@ -57,13 +57,13 @@ final class SharedSource implements TokenKeeper.Listener {
 
     void add(Member member) {
         members.add(member);
-        recipe = members.get(0).recipe();
+        recipe = members.getFirst().recipe();
     }
 
     void remove(Member member) {
         members.remove(member);
         if (!members.isEmpty()) {
-            recipe = members.get(0).recipe();
+            recipe = members.getFirst().recipe();
         }
     }
 

@@ -225,6 +225,7 @@ public final class TokenKeeper {
     }
 
     /** Keeps even a token that comes after the timeout, since its refresh token may be the only good one. */
+    @SuppressWarnings("ReferenceEquality")
     private synchronized void keep(
             Held fresh, @Nullable Held previous, long startEpoch, CompletableFuture<Held> result) {
         if (epoch != startEpoch || (result.isDone() && !Objects.equals(held, previous))) {

@@ -165,7 +165,7 @@ public final class Flattener {
                 // One value of a multi-value map is a value, not a list of one.
                 Object child = tree(
                         map instanceof MultiValueMap<?, ?> && each instanceof List<?> list && list.size() == 1
-                                ? list.get(0)
+                                ? list.getFirst()
                                 : each,
                         depth + 1);
                 if (child != null) {
@@ -184,36 +184,26 @@ public final class Flattener {
     }
 
     private static @Nullable String scalar(Object value) {
-        if (value instanceof CharSequence
-                || value instanceof Integer
-                || value instanceof Long
-                || value instanceof Boolean
-                || value instanceof Character
-                || value instanceof UUID) {
-            return value.toString();
-        } else if (value instanceof char[] characters) {
-            return new String(characters);
-        } else if (value instanceof BigDecimal decimal) {
-            return decimal.toPlainString();
-        } else if (value instanceof Number number) {
-            String text = number.toString();
-            return text.contains("E")
-                    ? new BigDecimal(text).stripTrailingZeros().toPlainString()
-                    : text;
-        } else if (value instanceof ZonedDateTime || value instanceof OffsetDateTime) {
-            return DateTimeFormatter.ISO_OFFSET_DATE_TIME.format((TemporalAccessor) value);
-        } else if (value instanceof LocalDateTime time) {
-            return DateTimeFormatter.ISO_LOCAL_DATE_TIME.format(time);
-        } else if (value instanceof LocalTime time) {
-            return DateTimeFormatter.ISO_LOCAL_TIME.format(time);
-        } else if (value instanceof OffsetTime time) {
-            return DateTimeFormatter.ISO_OFFSET_TIME.format(time);
-        } else if (value instanceof Date || value instanceof Calendar) {
-            return legacyDate(value);
-        }
-        return (value instanceof TemporalAccessor && !(value instanceof Enum<?>)) || value instanceof TemporalAmount
-                ? value.toString()
-                : null;
+        return switch (value) {
+            case CharSequence _, Integer _, Long _, Boolean _, Character _, UUID _ -> value.toString();
+            case char[] characters -> new String(characters);
+            case BigDecimal decimal -> decimal.toPlainString();
+            case Number number -> {
+                String text = number.toString();
+                yield text.contains("E")
+                        ? new BigDecimal(text).stripTrailingZeros().toPlainString()
+                        : text;
+            }
+            case ZonedDateTime _, OffsetDateTime _ ->
+                DateTimeFormatter.ISO_OFFSET_DATE_TIME.format((TemporalAccessor) value);
+            case LocalDateTime time -> DateTimeFormatter.ISO_LOCAL_DATE_TIME.format(time);
+            case LocalTime time -> DateTimeFormatter.ISO_LOCAL_TIME.format(time);
+            case OffsetTime time -> DateTimeFormatter.ISO_OFFSET_TIME.format(time);
+            case Date _, Calendar _ -> legacyDate(value);
+            case TemporalAccessor _ when !(value instanceof Enum<?>) -> value.toString();
+            case TemporalAmount _ -> value.toString();
+            default -> null;
+        };
     }
 
     private static String legacyDate(Object value) {

@@ -43,47 +43,50 @@ final class RawBodies {
      */
     static @Nullable Encoded of(Object value, long declaredLength) {
         try {
-            if (value instanceof byte[] bytes) {
-                return file(RequestBody.of(bytes), null, List.of());
-            } else if (value instanceof ByteBuffer buffer) {
-                byte[] bytes = new byte[buffer.remaining()];
-                buffer.duplicate().get(bytes);
-                return of(bytes, declaredLength);
-            } else if (value instanceof MultipartFile upload) {
-                return repeatable(upload, ownOr(upload.getSize(), declaredLength), upload.getOriginalFilename())
-                        .withContentType(upload.getContentType());
-            } else if (value instanceof RequestBody body) {
-                return file(
-                        body.contentLength() < 0 && declaredLength >= 0 ? new Sized(body, declaredLength) : body,
-                        null,
-                        List.of());
-            } else if (value instanceof StreamingHttpOutputMessage.Body callback) {
-                return of(new CallbackBody(callback, declaredLength), declaredLength);
-            } else if (value instanceof Path || value instanceof File) {
-                Path path = value instanceof File file ? file.toPath() : (Path) value;
-                BasicFileAttributes attributes = Files.readAttributes(path, BasicFileAttributes.class);
-                if (attributes.isDirectory() || !Files.isReadable(path)) {
-                    throw new IOException(path + " is not a readable file");
+            return switch (value) {
+                case byte[] bytes -> file(RequestBody.of(bytes), null, List.of());
+                case ByteBuffer buffer -> {
+                    byte[] bytes = new byte[buffer.remaining()];
+                    buffer.duplicate().get(bytes);
+                    yield of(bytes, declaredLength);
                 }
-                InputStreamSource source = () -> Files.newInputStream(path);
-                String name = String.valueOf(path.getFileName());
-                return attributes.isRegularFile()
-                        ? repeatable(source, attributes.size(), name)
-                        : once(new OneShot(source), declaredLength, name);
-            } else if (value instanceof InputStream stream) {
-                return once(OneShot.opened(stream), lengthOf(stream, declaredLength), null);
-            } else if (value instanceof Resource resource) {
-                // Asked for its length, a stream's resource would count its way through the stream.
-                boolean unknown = resource instanceof InputStreamResource
-                        && requireNonNull(ReflectionUtils.findMethod(resource.getClass(), "contentLength"))
-                                        .getDeclaringClass()
-                                == AbstractResource.class;
-                long length = unknown ? declaredLength : ownOr(resource.contentLength(), declaredLength);
-                return resource.isOpen()
-                        ? once(new OneShot(resource), length, resource.getFilename())
-                        : repeatable(resource, length, resource.getFilename());
-            }
-            return null;
+                case MultipartFile upload ->
+                    repeatable(upload, ownOr(upload.getSize(), declaredLength), upload.getOriginalFilename())
+                            .withContentType(upload.getContentType());
+                case RequestBody body ->
+                    file(
+                            body.contentLength() < 0 && declaredLength >= 0 ? new Sized(body, declaredLength) : body,
+                            null,
+                            List.of());
+                case StreamingHttpOutputMessage.Body callback ->
+                    of(new CallbackBody(callback, declaredLength), declaredLength);
+                case Path _, File _ -> {
+                    Path path = value instanceof File file ? file.toPath() : (Path) value;
+                    BasicFileAttributes attributes = Files.readAttributes(path, BasicFileAttributes.class);
+                    if (attributes.isDirectory() || !Files.isReadable(path)) {
+                        throw new IOException(path + " is not a readable file");
+                    }
+                    InputStreamSource source = () -> Files.newInputStream(path);
+                    String name = String.valueOf(path.getFileName());
+                    yield attributes.isRegularFile()
+                            ? repeatable(source, attributes.size(), name)
+                            : once(new OneShot(source), declaredLength, name);
+                }
+                case InputStream stream -> once(OneShot.opened(stream), lengthOf(stream, declaredLength), null);
+                case Resource resource -> {
+                    // Asked for its length, a stream's resource would count its way through the stream.
+                    boolean unknown = resource instanceof InputStreamResource
+                            && requireNonNull(ReflectionUtils.findMethod(resource.getClass(), "contentLength"))
+                                            .getDeclaringClass()
+                                    == AbstractResource.class;
+                    long length = unknown ? declaredLength : ownOr(resource.contentLength(), declaredLength);
+                    yield resource.isOpen()
+                            ? once(new OneShot(resource), length, resource.getFilename())
+                            : repeatable(resource, length, resource.getFilename());
+                }
+                default -> null;
+            };
+
         } catch (IOException e) {
             throw new IllegalArgumentException("The body cannot be read: " + e, e);
         }

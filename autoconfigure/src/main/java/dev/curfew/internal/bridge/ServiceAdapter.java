@@ -164,7 +164,7 @@ final class ServiceAdapter implements HttpExchangeAdapter {
                 meanings.size() == 1,
                 () -> "Interfaces of one group differ in the " + variable + " of " + variable.getGenericDeclaration()
                         + ", and a call does not tell which is meant. Return a List in place of the array.");
-        return meanings.get(0);
+        return meanings.getFirst();
     }
 
     /** Unlike {@code thenApply}, cancelling the result cancels the call. */

@@ -6,7 +6,6 @@ import java.util.Collections;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.ThreadFactory;
-import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * Makes daemon threads that belong to the application. They take neither the class loader nor the inheritable thread
@@ -22,37 +21,27 @@ final class Threads {
     }
 
     ThreadFactory platform(String job) {
-        AtomicInteger count = new AtomicInteger();
+        ThreadFactory factory = factory(Thread.ofPlatform().daemon(), job);
         return task -> {
-            Thread thread = new Thread(null, task, "curfew-" + job + "-" + count.incrementAndGet(), 0, false);
-            thread.setDaemon(true);
-            thread.setContextClassLoader(loader);
+            Thread thread = factory.newThread(task);
             platform.add(thread);
             return thread;
         };
     }
 
-    /** Needs JDK 21. */
     ThreadFactory virtual(String job) {
-        ThreadFactory factory = virtualFactory("curfew-" + job + "-");
+        return factory(Thread.ofVirtual(), job);
+    }
+
+    private ThreadFactory factory(Thread.Builder builder, String job) {
+        ThreadFactory factory = builder.name("curfew-" + job + "-", 1)
+                .inheritInheritableThreadLocals(false)
+                .factory();
         return task -> {
             Thread thread = factory.newThread(task);
             thread.setContextClassLoader(loader);
             return thread;
         };
-    }
-
-    // By reflection, since this compiles for JDK 17, and Spring's factory cannot be told not to inherit.
-    private static ThreadFactory virtualFactory(String prefix) {
-        try {
-            Class<?> type = Class.forName("java.lang.Thread$Builder");
-            Object builder = Thread.class.getMethod("ofVirtual").invoke(null);
-            type.getMethod("name", String.class, long.class).invoke(builder, prefix, 1L);
-            type.getMethod("inheritInheritableThreadLocals", boolean.class).invoke(builder, false);
-            return (ThreadFactory) type.getMethod("factory").invoke(builder);
-        } catch (ReflectiveOperationException e) {
-            throw new IllegalStateException("This JVM has no virtual threads", e);
-        }
     }
 
     /** Waits until the platform threads are gone, or until that {@link System#nanoTime}. */

@@ -17,8 +17,6 @@ import java.util.concurrent.Future;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
-import java.util.concurrent.SynchronousQueue;
-import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor.DiscardPolicy;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -50,7 +48,7 @@ public final class Workers implements AutoCloseable {
     private final Rush rush;
     private final AtomicBoolean ticking = new AtomicBoolean();
 
-    public Workers(int maxAsyncThreads, ClassLoader loader) {
+    public Workers(ClassLoader loader) {
         threads = new Threads(loader);
         timer = new SturdyTimer(threads.platform("timer"));
         lookups = new ElasticPool(LOOKUP_THREADS, threads.platform("lookup"));
@@ -63,13 +61,8 @@ public final class Workers implements AutoCloseable {
                 new LinkedBlockingQueue<>(HERALD_BACKLOG),
                 threads.platform("herald"),
                 new DiscardPolicy());
-        boolean virtual = Runtime.version().feature() >= 21;
-        helpers = virtual
-                ? unbounded(threads.virtual("helper"))
-                : Executors.newCachedThreadPool(threads.platform("helper"));
-        async = virtual
-                ? unbounded(threads.virtual("async"))
-                : new ElasticPool(maxAsyncThreads, threads.platform("async"));
+        helpers = Executors.newThreadPerTaskExecutor(threads.virtual("helper"));
+        async = Executors.newThreadPerTaskExecutor(threads.virtual("async"));
         rush = new Rush(timer, herald);
     }
 
@@ -185,9 +178,5 @@ public final class Workers implements AutoCloseable {
         }
         // A pool counts as terminated a moment before its last thread is gone.
         threads.awaitEnd(end);
-    }
-
-    private static ExecutorService unbounded(ThreadFactory factory) {
-        return new ThreadPoolExecutor(0, Integer.MAX_VALUE, 0, SECONDS, new SynchronousQueue<>(), factory);
     }
 }

@@ -28,7 +28,7 @@ final class Bundles {
         SslBundles bundles = application
                 .find(SslBundles.class)
                 .orElseThrow(() -> new NoSuchSslBundleException(name, "There are no SSL bundles"));
-        return byName.computeIfAbsent(name, unused -> {
+        return byName.computeIfAbsent(name, _ -> {
                     Follower follower = new Follower(name);
                     bundles.addBundleUpdateHandler(name, follower::update);
                     return follower;

@@ -94,7 +94,7 @@ final class Download implements Reader<Path>, AutoCloseable {
         }
     }
 
-    /** Reads in pieces to spare direct memory, and joins them because small writes to a disk are slow. */
+    /** Reads in pieces to spare native memory, and joins them because small writes to a disk are slow. */
     private void copy(InputStream body) throws IOException {
         try (OutputStream out = new BufferedOutputStream(openPart(), 64 * 1024)) {
             byte[] buffer = new byte[Streams.PIECE_BYTES];
@@ -105,7 +105,7 @@ final class Download implements Reader<Path>, AutoCloseable {
     }
 
     /**
-     * Unlike a channel, a {@link FileOutputStream} leaves no direct buffer with its thread. It cannot reach another file
+     * Unlike a channel, a {@link FileOutputStream} leaves no native buffer with its thread. It cannot reach another file
      * system, or a name whose bytes are not text.
      */
     private OutputStream openPart() throws IOException {

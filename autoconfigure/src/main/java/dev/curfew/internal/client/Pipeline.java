@@ -95,7 +95,7 @@ final class Pipeline {
         if (steps.isEmpty()) {
             return transport;
         }
-        Step first = steps.get(0);
+        Step first = steps.getFirst();
         Step.Next rest = link(steps.subList(1, steps.size()), transport);
         return (request, scope) -> first.run(request, scope, rest);
     }

@@ -60,7 +60,7 @@ public final class Registry implements AutoCloseable {
     public Registry(Configuration configuration, Application application, List<Problem> known) {
         CurfewSettings globals = configuration.globals();
         String executor = globals.async().executor();
-        Workers workers = new Workers(globals.async().maxThreads(), application.classLoader());
+        Workers workers = new Workers(application.classLoader());
         this.configuration = configuration;
         this.graceNanos = Durations.nanos(globals.shutdownGracePeriod());
         this.shared = new Shared(

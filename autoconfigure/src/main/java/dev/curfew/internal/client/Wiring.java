@@ -46,7 +46,7 @@ record Wiring(
                 parts,
                 steps,
                 transformers.found().stream().map(Application.Named::bean).toList(),
-                parts.observations == ObservationRegistry.NOOP
+                ObservationRegistry.NOOP.equals(parts.observations)
                         ? null
                         : new Observer(
                                 parts.observations, application, shared.paths().get()),

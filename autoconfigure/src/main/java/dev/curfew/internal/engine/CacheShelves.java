@@ -90,7 +90,7 @@ final class CacheShelves implements HttpCacheStorage {
     }
 
     private synchronized void endWrite(String shelf) {
-        writesByShelf.computeIfPresent(shelf, (unused, writes) -> writes == 1 ? null : writes - 1);
+        writesByShelf.computeIfPresent(shelf, (_, writes) -> writes == 1 ? null : writes - 1);
     }
 
     synchronized void removeAll(String shelf) {
@@ -115,7 +115,7 @@ final class CacheShelves implements HttpCacheStorage {
         removeEntry(key);
         if (entry != null) {
             entries.put(key, entry);
-            keysByShelf.computeIfAbsent(shelfOf(key), unused -> new HashSet<>()).add(key);
+            keysByShelf.computeIfAbsent(shelfOf(key), _ -> new HashSet<>()).add(key);
             bytes += size(entry);
         }
         while (bytes > maxBytes) {

@@ -88,7 +88,7 @@ public final class CacheStep implements Step {
         Lookup context = new Lookup();
         try (Registration reading = shelves.beginRead(shelf)) {
             ClassicHttpResponse response =
-                    rules.answer(lookup, context, (asked, unused) -> forward(asked, request, scope, next, context));
+                    rules.answer(lookup, context, (asked, _) -> forward(asked, request, scope, next, context));
             HttpCacheEntry entry = context.getCacheEntry();
             boolean ownAnswer = context.backendStatus != response.getCode(); // a hit, or the 504 of only-if-cached
             if (context.failure != null && entry == null) {

@@ -15,7 +15,7 @@ public final class Durations {
 
     /** Clamps to the range from zero to {@link #FOREVER}. */
     public static long nanos(Duration duration) {
-        return Math.max(0, Math.min(NANOSECONDS.convert(duration), FOREVER));
+        return Math.clamp(NANOSECONDS.convert(duration), 0, FOREVER);
     }
 
     /** Checks a caller's time limit, where zero means none. */

@@ -12,8 +12,8 @@ public final class Streams {
     public static final int ERROR_BODY_BYTES = 64 * 1024;
 
     /**
-     * How much of an array to hand to a file or a socket at once. The JDK copies it through a direct buffer that the thread
-     * then keeps, and a buildpack may give 200 threads 10 MB for those. A whole TLS record fits.
+     * How much of an array to hand to a file or a socket at once. The JDK copies it through a native buffer that the thread
+     * then keeps, outside every limit of the JVM. A whole TLS record fits.
      */
     public static final int PIECE_BYTES = 20 * 1024;
 

@@ -80,7 +80,7 @@ public final class Lookups {
     }
 
     private synchronized Lookup join(Key key, Lookup fresh) {
-        Lookup lookup = pending.computeIfAbsent(key, unused -> fresh);
+        Lookup lookup = pending.computeIfAbsent(key, _ -> fresh);
         lookup.waiters.incrementAndGet();
         return lookup;
     }

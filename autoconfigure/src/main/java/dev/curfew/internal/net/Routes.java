@@ -61,7 +61,7 @@ public final class Routes {
     public Origin beyondProxy(Origin target, Scope scope) throws IOException {
         return filter == null
                 ? target
-                : new Origin(target.scheme(), allowed(target, scope).get(0).getHostAddress(), target.port());
+                : new Origin(target.scheme(), allowed(target, scope).getFirst().getHostAddress(), target.port());
     }
 
     private List<InetAddress> allowed(Origin target, Scope scope) throws IOException {

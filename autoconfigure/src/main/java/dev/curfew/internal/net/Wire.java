@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("UnsynchronizedOverridesSynchronized") // the superclass's state is not used
 public final class Wire extends SocketFacade {
 
-    /** A stalled write shows after this many bytes, and a reader's large array costs its thread no more direct memory. */
+    /** A stalled write shows after this many bytes, and a reader's large array costs its thread no more native memory. */
     private static final int MAX_TRANSFER = 64 * 1024;
 
     private static final long NOT_BLOCKED = Long.MIN_VALUE;
@@ -233,7 +233,7 @@ public final class Wire extends SocketFacade {
     }
 
     /** A download is read into one array again and again, which then needs only one wrapper. */
-    @SuppressWarnings("ByteBufferBackingArray") // every window comes from wrap
+    @SuppressWarnings({"ByteBufferBackingArray", "ReferenceEquality"}) // every window comes from wrap
     private ByteBuffer windowOn(byte[] array) {
         if (window == null || window.array() != array) {
             window = ByteBuffer.wrap(array);

@@ -126,7 +126,7 @@ public final class CoalesceStep implements Step {
         synchronized (flights) {
             flight = flights.computeIfAbsent(
                     key,
-                    unused -> new Flight(new CallState(
+                    _ -> new Flight(new CallState(
                             request, scope.options(), scope.call().workers(), System.nanoTime(), Phase.WAITING)));
             flight.call.extendTo(scope.call());
             if (scope.call().distrustsPool()) {

@@ -102,11 +102,11 @@ public final class Checks {
         }
         require(
                 kinds.size() == 1,
-                "auth." + kinds.get(kinds.size() - 1),
+                "auth." + kinds.getLast(),
                 "a client has one kind of auth, but this one has " + String.join(" and ", kinds) + ". Keep one.");
         require(
                 settings.baseUrl() != null,
-                "auth." + kinds.get(0),
+                "auth." + kinds.getFirst(),
                 "auth needs a base-url, which says where the credentials may go. Give client '" + spec.name()
                         + "' one, or set its auth.enabled to false.");
         header("auth.header", auth.header(), "");

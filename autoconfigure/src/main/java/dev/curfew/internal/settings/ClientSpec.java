@@ -58,8 +58,8 @@ public final class ClientSpec {
     /** The client that fetches this one's tokens: the same way out of the machine, and nothing else. */
     public ClientSpec forTokens() {
         Tree kept = values.under(List.of());
-        kept.removeIf(path -> !Set.of("ssl", "proxy", "connect-timeout").contains(path.get(0))
-                && !(has("unix-socket") && Set.of("unix-socket", "base-url").contains(path.get(0))));
+        kept.removeIf(path -> !Set.of("ssl", "proxy", "connect-timeout").contains(path.getFirst())
+                && !(has("unix-socket") && Set.of("unix-socket", "base-url").contains(path.getFirst())));
         kept.put(List.of("allow-absolute-urls"), new Written("allow-absolute-urls", null, true));
         kept.put(List.of("max-redirects"), new Written("max-redirects", null, 0));
         kept.put(List.of("max-response-size"), new Written("max-response-size", null, DataSize.ofMegabytes(1)));

@@ -43,14 +43,15 @@ public final class Configuration {
         sources.clientNames().forEach(name -> clients.put(name, new Tree(Shape.CLIENT)));
         defaults = all.under(List.of("defaults"));
         all.forEach((path, value) -> {
-            if (path.size() > 1 && path.get(0).equals("clients")) {
+            if (path.size() > 1 && path.getFirst().equals("clients")) {
                 Tree client = clients.computeIfAbsent(path.get(1), name -> new Tree(Shape.CLIENT));
                 if (path.size() > 2) {
                     client.put(path.subList(2, path.size()), value);
                 }
             }
         });
-        all.removeIf(path -> path.get(0).equals("clients") || path.get(0).equals("defaults"));
+        all.removeIf(
+                path -> path.getFirst().equals("clients") || path.getFirst().equals("defaults"));
         globals = all;
     }
 
@@ -109,7 +110,7 @@ public final class Configuration {
                 .toList();
         if (!chosen.isEmpty()) {
             layers.removeIf(path -> path.size() > 1
-                    && path.get(0).equals("auth")
+                    && path.getFirst().equals("auth")
                     && AuthSettings.KINDS.contains(path.get(1))
                     && !chosen.contains(path.get(1)));
         }

@@ -27,10 +27,8 @@ public record CurfewSettings(
      * Where asynchronous calls run.
      *
      * @param executor Name of an Executor bean that runs asynchronous calls in place of Curfew's threads.
-     * @param maxThreads Most threads for asynchronous calls on JDK 17 to 20. Later JDKs use virtual threads.
      */
-    public record Async(
-            @Nullable String executor, @DefaultValue("200") int maxThreads) {}
+    public record Async(@Nullable String executor) {}
 
     /**
      * The servlet filter that gives each incoming request a deadline.

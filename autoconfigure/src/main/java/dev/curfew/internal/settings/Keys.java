@@ -41,7 +41,7 @@ final class Keys {
             if (shape.kind() == Shape.Kind.LIST && index.matches()) {
                 return new Key(path, Integer.parseInt(index.group(1)));
             }
-            throw new IllegalArgumentException(path.get(path.size() - 1)
+            throw new IllegalArgumentException(path.getLast()
                     + (shape.kind() == Shape.Kind.LIST ? " takes a list of values" : " takes one value")
                     + ", and has no keys under it.");
         }
@@ -63,7 +63,7 @@ final class Keys {
         String written = bracketed ? text.substring(1, Math.max(1, end - 1)) : text.substring(0, end);
         if (shape.kind() == Shape.Kind.MAP) {
             if (written.isBlank() || INDEX.matcher(text).lookingAt()) {
-                throw new IllegalArgumentException(path.get(path.size() - 1) + " is a map by name, not a list.");
+                throw new IllegalArgumentException(path.getLast() + " is a map by name, not a list.");
             }
             return dotted(enter(path, written, true), text.substring(end));
         }
@@ -79,8 +79,9 @@ final class Keys {
         Key key = variable(List.of(), words);
         if (key == null) {
             // The client's name may take any number of words, so suggest from the end.
-            int name =
-                    words.get(0).equals("CLIENTS") ? knownWords(List.of("clients"), words.subList(1, words.size())) : 0;
+            int name = words.getFirst().equals("CLIENTS")
+                    ? knownWords(List.of("clients"), words.subList(1, words.size()))
+                    : 0;
             throw unknown(
                     Shape.CLIENT,
                     String.join(
@@ -88,7 +89,7 @@ final class Keys {
                             words.subList(
                                     Math.min(
                                             words.size(),
-                                            1 + Math.max(name, words.get(0).equals("CLIENTS") ? 1 : 0)),
+                                            1 + Math.max(name, words.getFirst().equals("CLIENTS") ? 1 : 0)),
                                     words.size())));
         }
         List<String> path = List.of();
@@ -103,8 +104,10 @@ final class Keys {
         if (shape.isLeaf()) {
             boolean indexed = shape.kind() == Shape.Kind.LIST
                     && words.size() == 1
-                    && words.get(0).matches("\\d{1,6}");
-            return words.isEmpty() ? new Key(path, -1) : indexed ? new Key(path, Integer.parseInt(words.get(0))) : null;
+                    && words.getFirst().matches("\\d{1,6}");
+            return words.isEmpty()
+                    ? new Key(path, -1)
+                    : indexed ? new Key(path, Integer.parseInt(words.getFirst())) : null;
         }
         if (shape.isTextMap()) {
             String name = String.join(shape.isHeaderMap() ? "-" : "_", words).toLowerCase(Locale.ROOT);
@@ -135,9 +138,9 @@ final class Keys {
     /** Adds a map's key to a path. If {@code relaxed}, another spelling that was seen first stands for it. */
     private List<String> enter(List<String> path, String name, boolean relaxed) {
         String first = spellings
-                .computeIfAbsent(path, unused -> new LinkedHashMap<>())
-                .computeIfAbsent(Shape.uniform(name), unused -> {
-                    List<String> inDefaults = path.size() > 2 && path.get(0).equals("clients")
+                .computeIfAbsent(path, _ -> new LinkedHashMap<>())
+                .computeIfAbsent(Shape.uniform(name), _ -> {
+                    List<String> inDefaults = path.size() > 2 && path.getFirst().equals("clients")
                             ? Stream.concat(Stream.of("defaults"), path.stream().skip(2))
                                     .toList()
                             : path;

@@ -110,7 +110,7 @@ final class Sources {
     }
 
     private Optional<Keys.Key> dotted(String name) {
-        return dottedKeys.computeIfAbsent(name, unused -> {
+        return dottedKeys.computeIfAbsent(name, _ -> {
             Matcher dotted = DOTTED.matcher(name);
             return dotted.matches() ? Optional.of(keys.dotted(List.of(), dotted.group(1))) : Optional.empty();
         });
@@ -126,7 +126,7 @@ final class Sources {
             return Optional.of(keys.variable(words));
         } catch (IllegalArgumentException e) {
             // Other variables may be the application's own, or Kubernetes's for a service named curfew.
-            if (Set.of("CLIENTS", "DEFAULTS").contains(words.get(0))) {
+            if (Set.of("CLIENTS", "DEFAULTS").contains(words.getFirst())) {
                 throw e;
             }
             return Optional.empty();
@@ -166,7 +166,7 @@ final class Sources {
     private void put(Keys.Key key, Written written, Map<List<String>, SortedMap<Integer, Written>> lists) {
         Shape shape = Shape.ROOT.at(key.path());
         if (key.index() >= 0) {
-            lists.computeIfAbsent(key.path(), unused -> new TreeMap<>()).put(key.index(), written);
+            lists.computeIfAbsent(key.path(), _ -> new TreeMap<>()).put(key.index(), written);
         } else if (shape.isLeaf() || written.isBlank() || (written.value() instanceof Map<?, ?> map && map.isEmpty())) {
             tree.put(key.path(), shape.isLeaf() ? written : written.with(""));
         } else {

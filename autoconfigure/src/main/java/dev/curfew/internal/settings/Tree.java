@@ -54,7 +54,7 @@ final class Tree {
     /** The first parts of the paths, in order. */
     Set<String> keys() {
         Set<String> keys = new LinkedHashSet<>();
-        values.keySet().forEach(path -> keys.add(path.get(0)));
+        values.keySet().forEach(path -> keys.add(path.getFirst()));
         return keys;
     }
 

@@ -30,7 +30,6 @@ final class Values {
 
     private static final Pattern UNRESOLVED = Pattern.compile("Could not resolve placeholder '([^']*)'");
     private static final Set<String> POSITIVE = Set.of(
-            "max-threads",
             "max-connections",
             "failure-rate-threshold",
             "sliding-window-size",
@@ -53,13 +52,13 @@ final class Values {
             try {
                 Shape shape = root.at(path);
                 boolean inMap = root.at(path.subList(0, path.size() - 1)).isTextMap();
-                Object resolved = resolve(value.value(), path.get(path.size() - 1), placeholders);
+                Object resolved = resolve(value.value(), path.getLast(), placeholders);
                 converted.put(
                         path,
                         value.with(
                                 !shape.isLeaf() || "".equals(resolved)
                                         ? ""
-                                        : convert(resolved, shape, inMap ? "" : path.get(path.size() - 1))));
+                                        : convert(resolved, shape, inMap ? "" : path.getLast())));
             } catch (IllegalArgumentException e) {
                 problems.add(value.problem(requireNonNull(e.getMessage())));
             }

@@ -32,7 +32,7 @@ import org.junit.jupiter.api.Test;
 class ClosingPoolTest extends Rig {
 
     private final Server server = okServer();
-    private final Workers workers = closing(new Workers(1, getClass().getClassLoader()));
+    private final Workers workers = closing(new Workers(getClass().getClassLoader()));
     private final HttpRoute route = new HttpRoute(new HttpHost("127.0.0.1", server.port()));
 
     private final HttpClientConnectionOperator dialer = new HttpClientConnectionOperator() {
