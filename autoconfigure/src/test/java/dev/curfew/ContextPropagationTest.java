@@ -9,9 +9,7 @@ import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import io.micrometer.context.ContextRegistry;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -45,10 +43,7 @@ class ContextPropagationTest extends Rig {
 
     @Test
     void anAsynchronousCallHasItsCallersValueAndLeavesNoneBehind() throws Exception {
-        ExecutorService one = Executors.newSingleThreadExecutor();
-        closing(one::shutdownNow);
-        bean("one", Executor.class, one);
-        properties("curfew.async.executor=one");
+        ExecutorService one = asyncThreads(1);
         bean(
                 "tenant",
                 Interceptor.class,

@@ -124,11 +124,12 @@ public abstract class Rig {
     }
 
     /** Runs asynchronous calls on an executor with this many threads. */
-    protected void asyncThreads(int count) {
+    protected ExecutorService asyncThreads(int count) {
         ExecutorService pool = Executors.newFixedThreadPool(count);
         closing(pool::shutdownNow);
         bean("asyncThreads", Executor.class, pool);
         properties("curfew.async.executor=asyncThreads");
+        return pool;
     }
 
     protected void properties(String... pairs) {

@@ -86,7 +86,6 @@ final class RawBodies {
                 }
                 default -> null;
             };
-
         } catch (IOException e) {
             throw new IllegalArgumentException("The body cannot be read: " + e, e);
         }
