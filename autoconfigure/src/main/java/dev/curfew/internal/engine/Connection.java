@@ -6,6 +6,7 @@ import dev.curfew.internal.http.HeaderRules;
 import dev.curfew.internal.net.Wire;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.net.Socket;
 import java.util.LinkedHashSet;
 import java.util.Locale;
@@ -14,10 +15,12 @@ import java.util.function.BooleanSupplier;
 import javax.net.ssl.SSLSession;
 import javax.net.ssl.SSLSocket;
 import org.apache.hc.client5.http.io.ManagedHttpClientConnection;
+import org.apache.hc.core5.http.ClassicHttpRequest;
 import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.ConnectionClosedException;
 import org.apache.hc.core5.http.ContentLengthStrategy;
 import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.HttpEntity;
 import org.apache.hc.core5.http.HttpException;
 import org.apache.hc.core5.http.HttpMessage;
 import org.apache.hc.core5.http.config.Http1Config;
@@ -86,6 +89,20 @@ final class Connection extends DefaultBHttpClientConnection implements ManagedHt
     /** What {@link #sendRequestHeader} will send. */
     HeadWriter writer() {
         return writer;
+    }
+
+    /** Leaves the connection open if a write fails, unlike HttpCore 5.5, since the server may have said why. */
+    @Override
+    public void sendRequestEntity(ClassicHttpRequest request) throws IOException {
+        HttpEntity body = request.getEntity();
+        if (body == null) {
+            return;
+        }
+        long length = body.getContentLength() < 0 ? ContentLengthStrategy.CHUNKED : body.getContentLength();
+        OutputStream out =
+                createContentOutputStream(length, writer.output(), ensureOpen().getOutputStream(), null);
+        body.writeTo(out);
+        out.close(); // only after success, since it ends the message as a whole one
     }
 
     /** Reads heads up to that of the final answer. */

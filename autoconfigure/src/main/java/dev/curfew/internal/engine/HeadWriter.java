@@ -1,6 +1,7 @@
 package dev.curfew.internal.engine;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static org.springframework.http.HttpHeaders.CONNECTION;
 import static org.springframework.http.HttpHeaders.CONTENT_LENGTH;
@@ -29,6 +30,7 @@ import org.jspecify.annotations.Nullable;
 final class HeadWriter implements HttpMessageWriter<ClassicHttpRequest> {
 
     private final StringBuilder head = new StringBuilder();
+    private @Nullable SessionOutputBuffer output;
 
     /** {@code message} gives the host and the framing, which HttpClient has added to it by now. */
     void compose(Exchange exchange, HttpRequest message) {
@@ -82,8 +84,14 @@ final class HeadWriter implements HttpMessageWriter<ClassicHttpRequest> {
         head.append(name).append(": ").append(value).append("\r\n");
     }
 
+    /** The buffer that the head was written to, which the body must follow it through. */
+    SessionOutputBuffer output() {
+        return requireNonNull(output);
+    }
+
     @Override
     public void write(ClassicHttpRequest message, SessionOutputBuffer buffer, OutputStream out) throws IOException {
+        output = buffer;
         buffer.write(head.append("\r\n").toString().getBytes(ISO_8859_1), out);
     }
 }

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A request's body as HttpClient's entity. When the source fails, or gives more or less than it promised, the socket is
- * reset first, because HttpClient would end the message as if it were whole. The time between writes is the application's.
+ * reset, so that neither side waits for the other. The time between writes is the application's.
  */
 final class Upload extends AbstractHttpEntity {
 
