@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static dev.curfew.support.Ports.LOOPBACK;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -10,6 +11,8 @@ import dev.curfew.support.Server;
 import java.io.ByteArrayOutputStream;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.net.InetSocketAddress;
+import java.net.ProxySelector;
 import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
@@ -196,6 +199,24 @@ class ProxiesTest extends Rig {
         }
         CurfewClient api = client("http://" + host + ":" + okServer().port(), "proxy.use-environment=true");
         assertThat(api.get("/").fetch(String.class)).isEqualTo(direct ? BOOK : "proxied");
+    }
+
+    @Test
+    void theJvmsProxySelectorHasNoSay() {
+        Server proxy = server(Relay::http);
+        Server plain = okServer();
+        Server secure = tlsServer(request -> request.json(BOOK));
+        ProxySelector before = ProxySelector.getDefault();
+        ProxySelector.setDefault(ProxySelector.of(new InetSocketAddress(LOOPBACK, proxy.port())));
+        try {
+            CurfewClient api = client("", "ssl.bundle=test", "call-timeout=5s");
+            assertThat(api.get(plain.url() + "/a").fetch(Book.class)).isEqualTo(DUNE);
+            assertThat(api.get(secure.url() + "/a").fetch(Book.class)).isEqualTo(DUNE);
+        } finally {
+            ProxySelector.setDefault(before);
+        }
+        assertThat(List.of(plain.targets(), secure.targets())).containsOnly(List.of("/a"));
+        assertThat(proxy.count()).isZero();
     }
 
     @Test

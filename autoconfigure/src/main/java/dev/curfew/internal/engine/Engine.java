@@ -20,8 +20,10 @@ import java.io.IOException;
 import java.util.concurrent.TimeoutException;
 import org.apache.hc.client5.http.config.RequestConfig;
 import org.apache.hc.client5.http.impl.ChainElement;
+import org.apache.hc.client5.http.impl.DefaultSchemePortResolver;
 import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
 import org.apache.hc.client5.http.impl.classic.HttpClientBuilder;
+import org.apache.hc.client5.http.impl.routing.DefaultRoutePlanner;
 import org.apache.hc.core5.http.ConnectionRequestTimeoutException;
 import org.apache.hc.core5.util.Timeout;
 
@@ -45,6 +47,8 @@ public final class Engine implements Step.Next, AutoCloseable {
         this.acquireNanos = Durations.nanos(settings.acquireTimeout());
         this.sweeping = workers.regularly(pool::closeExpired);
         this.client = bare(HttpClientBuilder.create())
+                // Proxies are Dialer's business, and HttpClient 5.7 would also ask the JVM for one.
+                .setRoutePlanner(new DefaultRoutePlanner(DefaultSchemePortResolver.INSTANCE))
                 .setRequestExecutor(new Sender(pool))
                 .setConnectionReuseStrategy(new Reuse())
                 .setKeepAliveStrategy(Pool.keepAlive(settings))
@@ -70,7 +74,7 @@ public final class Engine implements Step.Next, AutoCloseable {
                 .disableContentCompression()
                 .disableAuthCaching()
                 .disableConnectionState()
-                .disableDefaultUserAgent();
+                .setUserAgent("Curfew"); // never sent, but HttpClient would look up its own
     }
 
     @Override

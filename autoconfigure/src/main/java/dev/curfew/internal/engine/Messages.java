@@ -17,8 +17,9 @@ import org.springframework.http.HttpHeaders;
 final class Messages {
 
     /** All that a message holds of Curfew's and HttpClient's own, as they spell it. */
-    private static final Set<String> FRAMING = Set.of(
+    private static final Set<String> OWN_HEADERS = Set.of(
             HttpHeaders.HOST,
+            HttpHeaders.USER_AGENT,
             HttpHeaders.CONNECTION,
             HttpHeaders.CONTENT_TYPE,
             HttpHeaders.CONTENT_LENGTH,
@@ -52,7 +53,7 @@ final class Messages {
         for (Iterator<Header> all = message.headerIterator(); all.hasNext(); ) {
             Header header = all.next();
             try {
-                if (!FRAMING.contains(header.getName())) {
+                if (!OWN_HEADERS.contains(header.getName())) {
                     request = request.withHeader(header.getName(), header.getValue());
                 }
             } catch (IllegalArgumentException e) {
