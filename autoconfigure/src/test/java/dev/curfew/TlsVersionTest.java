@@ -1,5 +1,6 @@
 package dev.curfew;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.support.Certificates;
@@ -16,6 +17,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class TlsVersionTest extends Rig {
 
     private static final String OPTIONS = "spring.ssl.bundle.jks.test.options.";
+    private static final String OLD_CIPHER = "TLS_ECDHE_ECDSA_WITH_AES_128_CBC_SHA";
 
     @Test
     void aServerThatWantsANewerVersion() {
@@ -33,15 +35,30 @@ class TlsVersionTest extends Rig {
     @Test
     void aServerThatAnswersWithAnOlderVersion() {
         // This JVM cannot speak TLS 1.0. The record holds a ServerHello: version, random, session, cipher, compression.
-        byte[] hello = HexFormat.of().parseHex("160301002a02000026" + "0301" + "00".repeat(32) + "00" + "c013" + "00");
+        byte[] hello = HexFormat.of().parseHex("160301002a02000026" + "0301" + "00".repeat(32) + "00" + "c009" + "00");
         Server old = listen(false).serveRaw(socket -> {
             socket.getOutputStream().write(hello);
             socket.getInputStream().transferTo(OutputStream.nullOutputStream());
         });
         properties(Certificates.trustingServer());
+        properties(OPTIONS + "ciphers=" + OLD_CIPHER);
         assertThat(failureAt(old))
                 .hasMessageContainingAll("share no version of TLS", "TLS10", "jdk.tls.disabledAlgorithms")
                 .hasMessageNotContaining("certificate");
+    }
+
+    @Test
+    void aBundleCanNameACipherThatHttpCoreHoldsWeak() {
+        Server old = listen(true).serveRaw(socket -> {
+            SSLSocket tls = (SSLSocket) socket;
+            tls.setEnabledProtocols(new String[] {"TLSv1.2"});
+            tls.setEnabledCipherSuites(new String[] {OLD_CIPHER});
+            tls.getOutputStream().write("HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok".getBytes(UTF_8));
+            tls.getInputStream().transferTo(OutputStream.nullOutputStream());
+        });
+        properties(OPTIONS + "ciphers=" + OLD_CIPHER);
+        assertThat(client(old.url(), "ssl.bundle=test").get("/").fetch(String.class))
+                .isEqualTo("ok");
     }
 
     @ParameterizedTest
