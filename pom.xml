@@ -211,8 +211,37 @@
     </plugins>
   </build>
 
-  <!-- Each of these is a whole command, such as "mvn -q -Ptour". The modules say what runs. -->
   <profiles>
+    <!-- Applications get the HttpClient that their Boot names, unless they move ahead of it like this. -->
+    <profile>
+      <id>newest-httpclient</id>
+      <dependencyManagement>
+        <dependencies>
+          <dependency>
+            <groupId>org.apache.httpcomponents.client5</groupId>
+            <artifactId>httpclient5</artifactId>
+            <version>5.7</version>
+          </dependency>
+          <dependency>
+            <groupId>org.apache.httpcomponents.client5</groupId>
+            <artifactId>httpclient5-cache</artifactId>
+            <version>5.6.6</version>
+          </dependency>
+          <dependency>
+            <groupId>org.apache.httpcomponents.core5</groupId>
+            <artifactId>httpcore5</artifactId>
+            <version>5.5.1</version>
+          </dependency>
+          <dependency>
+            <groupId>org.apache.httpcomponents.core5</groupId>
+            <artifactId>httpcore5-h2</artifactId>
+            <version>5.5.1</version>
+          </dependency>
+        </dependencies>
+      </dependencyManagement>
+    </profile>
+
+    <!-- Each of the rest is a whole command, such as "mvn -q -Ptour". The modules say what runs. -->
     <profile>
       <id>tour</id>
       <build>

@@ -10,13 +10,11 @@ import dev.curfew.support.WallClock;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /** HttpClient and Resilience4j tell time by the wall clock. */
-@Tag("sockets")
 class ClockSetBackTest {
 
     static final class Program extends Rig {

@@ -8,12 +8,10 @@ import dev.curfew.support.Rig;
 import dev.curfew.support.Server;
 import java.io.IOException;
 import java.io.InputStream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A chunked body is whole once its last chunk has come, and not before (RFC 9112, section 8). */
-@Tag("sockets")
 class CutChunksTest extends Rig {
 
     private static final String HEAD = "HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\nConnection: close\r\n";

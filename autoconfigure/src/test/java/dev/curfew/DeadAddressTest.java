@@ -12,14 +12,12 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.opentest4j.TestAbortedException;
 
 /** A host's first addresses never answer a handshake, and its last is well. Each call needs a new connection. */
-@Tag("sockets")
 class DeadAddressTest extends Rig {
 
     private final Server server = tlsServer(request -> request.reply(200, BOOK, "Connection: close"));

@@ -19,7 +19,6 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import javax.management.JMException;
 import javax.management.ObjectName;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -27,7 +26,6 @@ import org.junit.jupiter.api.io.TempDir;
  * Boot's buildpack budgets 10 MB for buffers outside the heap. Each thread keeps one as large as its largest transfer,
  * which the JVM's limit does not count.
  */
-@Tag("sockets")
 class DirectMemoryTest extends Rig {
 
     /** Tomcat's default. */

@@ -20,14 +20,12 @@ import java.io.OutputStream;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Servers that answer an upload before they have read it. */
-@Tag("sockets")
 class EarlyAnswersTest extends Rig {
 
     private static final int MORE_THAN_SOCKETS_HOLD = 48 << 20;

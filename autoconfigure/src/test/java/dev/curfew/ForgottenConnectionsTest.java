@@ -11,13 +11,11 @@ import java.net.Socket;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** After a reboot, or behind a firewall that has lost its table, a whole pool is dead and looks alive. */
-@Tag("sockets")
 class ForgottenConnectionsTest extends Rig {
 
     private static final int POOLED = 4;

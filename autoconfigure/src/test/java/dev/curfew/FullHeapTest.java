@@ -17,11 +17,9 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Applications outlive an {@code OutOfMemoryError}, as when one request loads too much, and so must their clients. */
-@Tag("sockets")
 class FullHeapTest extends Rig {
 
     @Test

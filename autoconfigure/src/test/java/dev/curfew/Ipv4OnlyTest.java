@@ -7,11 +7,9 @@ import dev.curfew.support.Jvm;
 import dev.curfew.support.Rig;
 import java.net.InetAddress;
 import java.util.List;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** A JVM without IPv6, as in many containers, can still be given an IPv6 address by a URL or a resolver. */
-@Tag("sockets")
 class Ipv4OnlyTest extends Rig {
 
     @Test

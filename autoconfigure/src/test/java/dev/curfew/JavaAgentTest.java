@@ -8,12 +8,10 @@ import dev.curfew.support.Server;
 import io.opentelemetry.javaagent.OpenTelemetryAgent;
 import java.nio.file.Path;
 import java.util.List;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
 /** Tracing agents know nothing of Curfew, and instrument the HttpClient under it. */
-@Tag("sockets")
 class JavaAgentTest extends Rig {
 
     static final class Traced extends Rig {

@@ -3,12 +3,10 @@ package dev.curfew;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.curfew.support.Rig;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** How much a server may say before its body. */
-@Tag("sockets")
 class LargeHeadsTest extends Rig {
 
     private CurfewClient answeredWith(int headers, int valueBytes) {

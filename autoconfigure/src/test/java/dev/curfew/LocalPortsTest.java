@@ -10,14 +10,12 @@ import dev.curfew.support.Server;
 import java.net.BindException;
 import java.net.Socket;
 import java.util.List;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 
 /** A machine can run out of ports to connect from, while the server is well. */
 @EnabledOnOs(OS.LINUX)
-@Tag("sockets")
 class LocalPortsTest extends Rig {
 
     /** Runs its arguments in a network of their own, which has loopback and two ports: the server's and one more. */

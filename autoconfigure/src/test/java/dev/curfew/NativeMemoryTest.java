@@ -12,14 +12,12 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.zip.Deflater;
 import java.util.zip.DeflaterOutputStream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.springframework.util.FileCopyUtils;
 
 /** The zstd decoder's window lies outside the heap, and only a close frees it. */
-@Tag("sockets")
 @EnabledOnOs(OS.LINUX)
 class NativeMemoryTest extends Rig {
 

@@ -16,7 +16,6 @@ import java.security.Security;
 import java.util.List;
 import java.util.spi.ToolProvider;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
@@ -25,7 +24,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** A process can run out of descriptors or disk. The failure says so, and Curfew holds it against no later call. */
 @EnabledOnOs(OS.LINUX)
-@Tag("sockets")
 class ProcessLimitsTest extends Rig {
 
     private static final int LARGE = 300_000;

@@ -18,14 +18,12 @@ import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import java.util.Arrays;
 import java.util.Random;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Large bodies pass through a few buffers that all connections share. */
-@Tag("sockets")
 class ReadAheadTest extends Rig {
 
     /** Twice as many as there are buffers. */

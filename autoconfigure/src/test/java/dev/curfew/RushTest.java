@@ -15,13 +15,11 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Function;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** So many deadlines fall together that the timer is behind, and tells the callers before it closes their sockets. */
-@Tag("sockets")
 class RushTest extends Rig {
 
     private static final int CALLS = 300;

@@ -26,14 +26,12 @@ import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Every stall, ended in every way. Without the feature under test each would last ten seconds or more. */
-@Tag("sockets")
 class StallsTest extends Rig {
 
     private static final Duration MARGIN = ofSeconds(3);

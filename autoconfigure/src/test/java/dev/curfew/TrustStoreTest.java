@@ -10,12 +10,10 @@ import dev.curfew.support.Server;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The JDK says little about a store that it cannot use. It reads its own once, so those cases have a JVM each. */
-@Tag("sockets")
 class TrustStoreTest extends Rig {
 
     private static final String TRUST = "javax.net.ssl.trustStore";

@@ -16,13 +16,11 @@ import java.util.Arrays;
 import java.util.Random;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A large body in memory leaves together with its head, through the buffers that all connections share. */
-@Tag("sockets")
 class WriteBehindTest extends Rig {
 
     /** Twice as many as there are buffers. */

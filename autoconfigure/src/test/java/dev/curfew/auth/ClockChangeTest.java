@@ -9,13 +9,11 @@ import dev.curfew.support.WallClock;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /** After a machine has slept, or a snapshot has been restored, only the wall clock has moved on. */
-@Tag("sockets")
 class ClockChangeTest {
 
     static final class Sleeper extends SourceRig {
