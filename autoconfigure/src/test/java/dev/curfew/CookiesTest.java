@@ -117,6 +117,10 @@ class CookiesTest extends Rig {
             # A public suffix is no site, but can be a host.
             a.co.uk/          | Domain=co.uk              | b.co.uk/           | false
             a.co.uk/          | Domain=co.uk              | co.uk/             | false
+            a.co.uk./         | Domain=co.uk.             | b.co.uk./          | false
+            shop.com./        | Domain=com.               | other.com./        | false
+            shop.test./       | Domain=test.              | other.test./       | false
+            a.shop.test./     | Domain=shop.test.         | b.shop.test./      | true
             github.io/        | HttpOnly                  | github.io/         | true
             github.io/        | Domain=github.io          | github.io/         | true
             github.io/        | Domain=github.io          | a.github.io/       | false

@@ -15,6 +15,7 @@ import org.apache.hc.client5.http.impl.cookie.BasicClientCookie;
 import org.apache.hc.client5.http.impl.cookie.LaxExpiresHandler;
 import org.apache.hc.client5.http.psl.PublicSuffixMatcher;
 import org.jspecify.annotations.Nullable;
+import org.springframework.util.StringUtils;
 
 /**
  * One cookie, by sections 5.2 to 5.4 of RFC 6265. HttpClient supplies only the dates and the public suffixes, because its
@@ -46,7 +47,7 @@ record Cookie(Key key, String value, Instant expiry, boolean secure) {
                 attributes.getOrDefault("domain", "").toLowerCase(Locale.ROOT).replaceFirst("^\\.", "");
         Key key = domain.isEmpty()
                 ? new Key(name, origin.host(), false, portOf(origin), path)
-                : new Key(name, domain, domain.contains(".") && !suffixes.matches(domain), ANY_PORT, path);
+                : new Key(name, domain, isSite(domain, suffixes), ANY_PORT, path);
         return isWithin(origin.host(), key)
                 ? new Cookie(key, pair[1].strip(), expiryOf(attributes), attributes.containsKey("secure"))
                 : null;
@@ -61,6 +62,12 @@ record Cookie(Key key, String value, Instant expiry, boolean secure) {
 
     boolean hasExpired(Instant now) {
         return !expiry.isAfter(now);
+    }
+
+    /** The list of public suffixes does not know them with a final dot, as in {@code co.uk.}. */
+    private static boolean isSite(String domain, PublicSuffixMatcher suffixes) {
+        String name = StringUtils.trimTrailingCharacter(domain, '.');
+        return name.contains(".") && !suffixes.matches(name);
     }
 
     private static boolean isWithin(String host, Key key) {
